@@ -1,0 +1,90 @@
+name: tagwright
+description: Releases a repository in one step, from version to GitHub release. A re-run finishes a broken release.
+branding:
+  icon: tag
+  color: blue
+
+# An empty input is one that was not given, so the defaults live in the program.
+inputs:
+  command:
+    description: What to run, one of `release` (the default), `plan`, `next`, `changelog` and `config`.
+  github_token:
+    description: "A token with `contents: write`."
+    default: ${{ github.token }}
+  directory:
+    description: The package's directory, from the workspace.
+  config_file:
+    description: A TOML or YAML configuration file, from `directory`.
+  package:
+    description: Fail unless this is the package's name.
+  branch:
+    description: The branch to release, where neither the checkout nor the event names it.
+  strategy:
+    description: Where the version comes from, one of `auto` (the default), `commits` and `declared`.
+  mode:
+    description: "`push` (the default) commits to the branch; `tag-only` makes no commit."
+  tag_format:
+    description: Such as `v{version}`. The default follows the existing tags.
+  force:
+    description: "`major`, `minor`, `patch`, `prerelease` or an exact version, whatever the commits say."
+  prerelease:
+    description: "`true` makes a prerelease."
+  prerelease_token:
+    description: The word in a prerelease, such as `rc` or `beta`.
+  build_metadata:
+    description: Text to append to the version after a `+`.
+  dry_run:
+    description: "`true` shows the plan and changes nothing."
+  commit:
+    description: "`false` leaves the edits uncommitted and tags the commit as it is."
+  tag:
+    description: "`false` makes no tag, and so no GitHub release."
+  push:
+    description: "`false` keeps the commit and the tag local."
+  changelog:
+    description: "`false` leaves the changelog alone."
+  vcs_release:
+    description: "`false` makes no GitHub release."
+  build:
+    description: "`false` does not run the build command."
+  build_command:
+    description: A shell script to run after the version is written and before the commit.
+  assets:
+    description: Globs of the files to attach to the release, one on each line.
+  git_committer_name:
+    description: The name on the commit and the tag. The default is the Actions bot's.
+  git_committer_email:
+    description: The address on the commit and the tag. The default is the Actions bot's.
+
+outputs:
+  released:
+    description: "`true` when this run, or an earlier attempt of it, released."
+  would_release:
+    description: "`true` when a dry run found a release due."
+  version:
+    description: The released version, else the current one.
+  tag:
+    description: The tag of `version`.
+  previous_version:
+    description: The version before the release.
+  bump:
+    description: "`major`, `minor`, `patch`, `prerelease` or `none`."
+  is_prerelease:
+    description: "`true` when `version` is a prerelease."
+  commit_sha:
+    description: The commit that was released.
+  link:
+    description: The address of the GitHub release.
+  release_notes:
+    description: The release notes, cut to 60 kB.
+  release_notes_file:
+    description: The path of a file with the whole notes, from the workspace.
+  build_id:
+    description: The version on a release, else the last one with the commits since, such as `1.2.3.post4`.
+  releases:
+    description: A JSON list of the releases, each with `package`, `path`, `version` and `tag`.
+
+runs:
+  using: docker
+  image: Dockerfile
+  args: [action]

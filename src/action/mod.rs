@@ -1,0 +1,40 @@
+//! What the container runs: inputs in; outputs, annotations and the job summary out.
+
+mod inputs;
+mod outputs;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use crate::commands::{self, Command, Format};
+use crate::environment::variable;
+use crate::error::Result;
+use crate::report::{console, summary};
+
+pub fn run(start: Option<PathBuf>) -> Result<()> {
+    console::annotate();
+    if variable("RUNNER_DEBUG").is_some() {
+        console::set_verbosity(1);
+    }
+    let mut values = outputs::blank();
+    let mut page = String::new();
+    let outcome = inputs::read(start).and_then(|(command, options)| {
+        commands::run(command, Format::Text, options, |session, report| {
+            let Some(report) = report else { return Ok(()) };
+            page = summary::report(report);
+            values = outputs::of(session, report, command != Command::Release)?;
+            Ok(())
+        })
+    });
+    let failure = outcome.as_ref().err().map(summary::failure).unwrap_or_default();
+    if let Err(error) = append("GITHUB_STEP_SUMMARY", &(failure + &page)) {
+        console::warn(&format!("there is no job summary: {}", error.message));
+    }
+    outcome.and(append("GITHUB_OUTPUT", &outputs::file_text(&values)))
+}
+
+fn append(file_variable: &str, text: &str) -> Result<()> {
+    let Some(path) = variable(file_variable) else { return Ok(()) };
+    let mut file = fs_err::OpenOptions::new().create(true).append(true).open(path)?;
+    Ok(file.write_all(console::masked(text).as_bytes())?)
+}

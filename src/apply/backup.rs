@@ -1,0 +1,55 @@
+//! Remembers files as they were, so that a release that fails before its push leaves no trace.
+
+use std::collections::BTreeMap;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::workspace;
+
+pub struct Backup {
+    root: PathBuf,
+    /// `None` for a file that did not exist.
+    files: BTreeMap<String, Option<Vec<u8>>>,
+}
+
+impl Backup {
+    pub fn new(root: &Path) -> Self {
+        Self { root: root.to_owned(), files: BTreeMap::new() }
+    }
+
+    pub fn keep(&mut self, path: &str) -> Result<()> {
+        let content = match fs_err::read(workspace::inside(&self.root, path)?) {
+            Err(error) if error.kind() == ErrorKind::NotFound => None,
+            content => Some(content?),
+        };
+        self.files.entry(path.to_owned()).or_insert(content);
+        Ok(())
+    }
+
+    pub fn paths(&self) -> Vec<String> {
+        self.files.keys().cloned().collect()
+    }
+
+    pub fn forget(&mut self) {
+        self.files.clear();
+    }
+
+    /// Restores all that it can, and reports the first file that it could not.
+    pub fn restore(&mut self) -> Result<()> {
+        let restore = |(path, content): (String, Option<Vec<u8>>)| {
+            let file = workspace::inside(&self.root, &path)?;
+            match content {
+                Some(content) => {
+                    fs_err::create_dir_all(file.parent().unwrap_or(&self.root))?;
+                    fs_err::write(file, content)?;
+                }
+                None if file.exists() => fs_err::remove_file(file)?,
+                None => {}
+            }
+            Ok(())
+        };
+        let results: Vec<Result<()>> = std::mem::take(&mut self.files).into_iter().map(restore).collect();
+        results.into_iter().collect()
+    }
+}

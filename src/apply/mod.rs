@@ -1,0 +1,197 @@
+//! Runs a plan's steps. Each step first asks whether it is already done.
+
+mod assets;
+mod backup;
+mod build;
+mod ownership;
+mod refs;
+
+use std::path::PathBuf;
+
+use backup::Backup;
+
+use crate::config::Glob;
+use crate::error::{Error, Result};
+use crate::forge::{HostedRelease, NewRelease, Reach};
+use crate::git::Identity;
+use crate::history::CommitId;
+use crate::interrupt;
+use crate::plan::{Plan, Release, State, Step};
+use crate::report::console;
+use crate::session::Session;
+use crate::workspace;
+
+pub use ownership::Ownership;
+
+pub enum Outcome {
+    /// For each of the plan's releases, what became of it.
+    Applied(Vec<Done>),
+    /// Somebody pushed first. The files are as they were, and a new plan will say what is left to do.
+    BranchMoved,
+}
+
+pub struct Done {
+    pub commit: CommitId,
+    pub link: Option<String>,
+    /// False for an earlier release that stays a draft for want of its assets.
+    pub is_complete: bool,
+}
+
+pub fn apply(session: &Session, plan: &Plan) -> Result<Outcome> {
+    if let Some(obstacle) = plan.obstacles.first() {
+        return Err(obstacle.clone());
+    }
+    if let Some(commit) = plan.move_to {
+        session.repo.advance(commit)?;
+    }
+    let mut done = Vec::new();
+    for release in &plan.releases {
+        let mut run = Run::new(session, plan, release)?;
+        match run.all_steps() {
+            Ok(Progress::Made) => done.push(run.done()),
+            Ok(Progress::BranchMoved) => return run.backup.restore().map(|()| Outcome::BranchMoved),
+            Err(error) => {
+                run.backup.restore().unwrap_or_else(|second| console::warn(&second.message));
+                return Err(error);
+            }
+        }
+    }
+    Ok(Outcome::Applied(done))
+}
+
+#[derive(PartialEq)]
+enum Progress {
+    Made,
+    BranchMoved,
+}
+
+/// One release on its way.
+struct Run<'a> {
+    session: &'a Session,
+    plan: &'a Plan,
+    release: &'a Release,
+    identity: Identity,
+    commit: CommitId,
+    backup: Backup,
+    /// Set while an earlier commit is built apart from the checkout.
+    copy: Option<tempfile::TempDir>,
+    assets: Vec<PathBuf>,
+    lacks_assets: bool,
+    hosted: Option<HostedRelease>,
+}
+
+impl<'a> Run<'a> {
+    fn new(session: &'a Session, plan: &'a Plan, release: &'a Release) -> Result<Self> {
+        let config = session.config();
+        Ok(Self {
+            identity: Identity::new(&config.git_committer_name, &config.git_committer_email)?,
+            commit: release.commit,
+            backup: Backup::new(&session.repo.root),
+            copy: None,
+            assets: Vec::new(),
+            lacks_assets: false,
+            hosted: None,
+            session,
+            plan,
+            release,
+        })
+    }
+
+    fn all_steps(&mut self) -> Result<Progress> {
+        for step in &self.release.steps {
+            if let Step::Commit { extra, .. } = step {
+                self.extra_files(extra)?.iter().try_for_each(|path| self.backup.keep(path))?;
+            }
+        }
+        for step in &self.release.steps {
+            // After a push, the checkout follows before anything may stop the run.
+            if !matches!(step, Step::Advance) {
+                interrupt::check()?;
+            }
+            console::step(&self.release.label.tag, &step.to_string());
+            if self.step(step)? == Progress::BranchMoved {
+                return Ok(Progress::BranchMoved);
+            }
+        }
+        Ok(Progress::Made)
+    }
+
+    fn step(&mut self, step: &Step) -> Result<Progress> {
+        let repo = &self.session.repo;
+        match step {
+            Step::Write(edit) => {
+                self.backup.keep(&edit.path)?;
+                repo.write_file(&edit.path, &edit.content)?;
+            }
+            Step::CheckOutCopy => {
+                let copy = self.copy.insert(tempfile::tempdir()?);
+                repo.check_out_copy(self.commit, &self.release.label.tag, copy.path())?;
+            }
+            Step::Build { command } => self.build(command)?,
+            Step::FindAssets { patterns } => self.find_assets(patterns)?,
+            Step::Commit { message, paths, extra } => {
+                // The backup also names the files that the build has deleted.
+                let mut all = [paths.clone(), self.extra_files(extra)?, self.backup.paths()].concat();
+                all.sort();
+                all.dedup();
+                self.commit = repo.commit_paths(&all, message, &self.identity)?;
+            }
+            Step::Push { branch, from } => return self.push(branch, *from),
+            Step::ConfirmBranch { branch } => return self.confirm(branch),
+            Step::Advance => {
+                repo.advance(self.commit)?;
+                self.backup.forget();
+            }
+            Step::TagLocally | Step::TagByPush | Step::TagByApi => self.tag(step)?,
+            Step::CreateRelease { as_draft } => self.create_release(*as_draft)?,
+            Step::Upload => self.upload()?,
+            Step::Publish => self.publish()?,
+            Step::Restore => self.backup.restore()?,
+        }
+        Ok(Progress::Made)
+    }
+
+    /// The top of the tree that is being built.
+    fn root(&self) -> Result<PathBuf> {
+        Ok(fs_err::canonicalize(self.copy.as_ref().map_or(self.session.repo.root.as_path(), |copy| copy.path()))?)
+    }
+
+    fn extra_files(&self, patterns: &[Glob]) -> Result<Vec<String>> {
+        let expand = |pattern| workspace::expand(&self.session.repo.root, &self.session.directory, pattern);
+        let found: Result<Vec<_>> = patterns.iter().map(expand).collect();
+        Ok(found.map_err(|error| error.setting("commit-files"))?.concat())
+    }
+
+    fn description(&self) -> NewRelease<'a> {
+        let Release { label, hosted_notes, is_latest, .. } = self.release;
+        NewRelease { tag: &label.tag, notes: hosted_notes, is_prerelease: label.is_prerelease, is_latest: *is_latest }
+    }
+
+    fn create_release(&mut self, as_draft: bool) -> Result<()> {
+        let reach = if self.release.state == State::New { Reach::FirstPage } else { Reach::All };
+        let hosted = self.session.github()?.find_or_create(&self.description(), as_draft, reach);
+        self.hosted = Some(hosted.map_err(|error| self.if_name_is_burnt(error))?);
+        // What was found may be a draft, although none was asked for.
+        if as_draft { Ok(()) } else { self.publish() }
+    }
+
+    fn publish(&mut self) -> Result<()> {
+        if let Some(draft) = self.hosted.as_ref().filter(|hosted| hosted.draft && !self.lacks_assets) {
+            let published = self.session.github()?.publish(draft, &self.description());
+            self.hosted = Some(published.map_err(|error| self.if_name_is_burnt(error))?);
+        }
+        Ok(())
+    }
+
+    fn if_name_is_burnt(&self, error: Error) -> Error {
+        if error.message.contains("immutable release") { error.help(refs::WAY_PAST_A_TAG) } else { error }
+    }
+
+    fn done(self) -> Done {
+        Done {
+            commit: self.commit,
+            is_complete: self.hosted.as_ref().is_none_or(|hosted| !hosted.draft),
+            link: self.hosted.map(|hosted| hosted.html_url).or_else(|| self.release.link.clone()),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The branch and the tag. They go one after the other, since git2 cannot push them as one, and a
+//! tag must never land without its commit.
+
+use super::{Progress, Run};
+use crate::commits::{RELEASE_TRAILER, RUN_TRAILER};
+use crate::error::{Error, Result};
+use crate::git::{Depth, Pushed, TagTarget};
+use crate::history::CommitId;
+use crate::plan::Step;
+use crate::report::console;
+
+pub(super) const WAY_PAST_A_TAG: &str = "a tag ruleset may forbid this name, or a deleted immutable release once had it, \
+    which blocks it for good; lift the rule and run again, or move past this version by forcing the next one, \
+    with `--force X.Y.Z` or a commit with the footer `Release-As: X.Y.Z`";
+const WORKFLOW_FILES: &str = "the token needs `contents: write`; and the default token cannot tag a commit whose \
+    `.github/workflows` differs from every branch's, so if those changed since, use a token with the `workflows` permission";
+
+impl Run<'_> {
+    pub(super) fn push(&self, branch: &str, from: CommitId) -> Result<Progress> {
+        let remote = self.session.remote()?;
+        if let Pushed::Refused(reason) = remote.push(self.commit, &format!("refs/heads/{branch}"), Some(from))? {
+            match remote.list()?.branch(branch) {
+                Some(tip) if tip == self.commit => {}
+                Some(tip) if tip == from => return Err(refusal(branch, &reason).help(branch_remedy(&reason))),
+                _ => return Ok(Progress::BranchMoved),
+            }
+        }
+        self.session.repo.set_tracking_branch(&remote.name, branch, self.commit)?;
+        Ok(Progress::Made)
+    }
+
+    pub(super) fn confirm(&self, branch: &str) -> Result<Progress> {
+        let is_unmoved = self.session.remote()?.list()?.branch(branch) == Some(self.commit);
+        Ok(if is_unmoved { Progress::Made } else { Progress::BranchMoved })
+    }
+
+    pub(super) fn tag(&self, way: &Step) -> Result<()> {
+        let (repo, name) = (&self.session.repo, &self.release.label.tag);
+        let mut message = format!("{name}\n\n{RELEASE_TRAILER}: {name}\n");
+        message.extend(self.session.environment.job.run_id.as_ref().map(|run| format!("{RUN_TRAILER}: {run}\n")));
+        let wanted =
+            TagTarget { object: repo.tag_object(name, self.commit, &message, &self.identity)?, commit: self.commit };
+        let found = match way {
+            Step::TagByApi => {
+                self.session.github()?.create_tag(name, wanted, &message, &self.identity).map_err(with_tag_remedy)?
+            }
+            Step::TagByPush => self.push_tag(name, wanted)?,
+            _ => wanted,
+        };
+        if found.commit != wanted.commit {
+            let (theirs, ours) = (found.commit.short(), wanted.commit.short());
+            return Err(Error::refused(format!("`{name}` has appeared on {theirs}, but this release is {ours}"))
+                .help("a tag is never moved: force the next version, with `--force X.Y.Z`"));
+        }
+        // The server's tag may differ from ours in its date or its signature.
+        if !repo.has_object(found.object)
+            && let Err(error) = self.session.remote()?.fetch(&[format!("refs/tags/{name}")], Depth::Unchanged)
+        {
+            console::warn(&format!("the local `{name}` is a copy of the remote's: {}", error.message));
+        }
+        repo.set_tag(name, if repo.has_object(found.object) { found.object } else { wanted.object })
+    }
+
+    fn push_tag(&self, name: &str, wanted: TagTarget) -> Result<TagTarget> {
+        let remote = self.session.remote()?;
+        match remote.push(wanted.object, &format!("refs/tags/{name}"), None)? {
+            Pushed::Accepted => Ok(wanted),
+            Pushed::Refused(reason) => {
+                remote.list()?.tags().remove(name).ok_or_else(|| with_tag_remedy(refusal(name, &reason)))
+            }
+        }
+    }
+}
+
+fn refusal(name: &str, reason: &str) -> Error {
+    let lines: Vec<&str> = reason.split(['\r', '\n']).map(str::trim).filter(|line| !line.is_empty()).collect();
+    Error::remote(format!("the remote refused `{name}`: {}", lines.join("\n")))
+}
+
+fn branch_remedy(reason: &str) -> &'static str {
+    if reason.contains("`workflows` permission") || reason.contains("`workflow` scope") {
+        "keep workflow files out of the release commit, or use a token with the `workflows` permission"
+    } else {
+        "nothing was released; use `mode: tag-only`, which needs no commit, or give `github_token` a token that may bypass the branch's rules"
+    }
+}
+
+fn with_tag_remedy(error: Error) -> Error {
+    let says = |words: &[&str]| words.iter().any(|word| error.message.contains(word));
+    if says(&["403 Forbidden: Resource not accessible", "`workflows` permission"]) {
+        error.help(WORKFLOW_FILES)
+    } else if says(&["422 ", "409 ", "GH013", "the remote refused"]) {
+        error.help(WAY_PAST_A_TAG)
+    } else {
+        error
+    }
+}

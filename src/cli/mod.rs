@@ -1,0 +1,170 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::action;
+use crate::commands::{self, Command, Format};
+use crate::config::{Override, Request};
+use crate::error::Result;
+use crate::report::console;
+use crate::session::Options;
+use crate::version::{BuildMetadata, Force, Token};
+
+/// Releases a repository: version, changelog, commit, tag and GitHub release. A re-run finishes a broken release.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "The token comes from GH_TOKEN or GITHUB_TOKEN.\n\nExit codes:\n  \
+        0  done, or nothing to do\n  1  a check, a build or a version rule said no\n  \
+        2  bad usage, configuration or repository\n  3  the remote failed or refused; a re-run goes on from there"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Verb>,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+#[derive(Subcommand)]
+enum Verb {
+    /// Show what a release would do, and why (the default)
+    Plan(Switches),
+    /// Print the next version, or nothing when none is due
+    Next {
+        /// Print the current version instead
+        #[arg(long)]
+        current: bool,
+        /// Print the tag instead of the version
+        #[arg(long)]
+        tag: bool,
+    },
+    /// Make the release, or finish one that broke off
+    Release {
+        /// Show the plan and change nothing
+        #[arg(long)]
+        dry_run: bool,
+        #[command(flatten)]
+        switches: Switches,
+    },
+    /// Add each release that the changelog lacks
+    Changelog {
+        /// Print the changelog instead of writing it
+        #[arg(long)]
+        stdout: bool,
+    },
+    /// Show each setting and where it came from
+    Config,
+    /// Run as a GitHub Action, from the INPUT_* variables
+    Action,
+}
+
+#[derive(Args, Default)]
+struct Switches {
+    /// Leave the edits uncommitted, and tag the commit as it is
+    #[arg(long)]
+    no_commit: bool,
+    /// Make no tag, and so no GitHub release
+    #[arg(long)]
+    no_tag: bool,
+    /// Keep the commit and the tag local
+    #[arg(long)]
+    no_push: bool,
+    /// Leave the changelog alone
+    #[arg(long)]
+    no_changelog: bool,
+    /// Make no GitHub release
+    #[arg(long)]
+    no_vcs_release: bool,
+    /// Do not run the build command
+    #[arg(long)]
+    no_build: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Shared options")]
+struct Shared {
+    /// Run as if started in DIR
+    #[arg(short = 'C', global = true, value_name = "DIR")]
+    directory: Option<PathBuf>,
+    /// Read this configuration file, in TOML or YAML
+    #[arg(long, global = true, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Fail unless this is the package's name
+    #[arg(long, global = true, value_name = "NAME")]
+    package: Option<String>,
+    /// Take this as the branch, as for a detached HEAD
+    #[arg(long, global = true, value_name = "NAME")]
+    branch: Option<String>,
+    /// Release major, minor, patch, prerelease or an exact version, whatever the commits say
+    #[arg(long, global = true, value_name = "LEVEL|VERSION")]
+    force: Option<Force>,
+    /// Make a prerelease
+    #[arg(long, global = true)]
+    prerelease: bool,
+    /// The word in a prerelease, such as rc or beta
+    #[arg(long, global = true, value_name = "T")]
+    prerelease_token: Option<Token>,
+    /// Append +M to the version
+    #[arg(long, global = true, value_name = "M")]
+    build_metadata: Option<BuildMetadata>,
+    /// Override the setting `strategy`: auto, commits or declared
+    #[arg(long, global = true)]
+    strategy: Option<String>,
+    /// Override the setting `mode`: push or tag-only
+    #[arg(long, global = true)]
+    mode: Option<String>,
+    /// Override the setting `tag-format`
+    #[arg(long, global = true, value_name = "FORMAT")]
+    tag_format: Option<String>,
+    /// Print JSON
+    #[arg(long, global = true)]
+    json: bool,
+    /// Show requests, and long lists in full
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    verbose: u8,
+    /// Show only the result, warnings and errors
+    #[arg(short, long, global = true, conflicts_with = "verbose")]
+    quiet: bool,
+}
+
+pub fn run() -> Result<()> {
+    let Cli { command, shared } = Cli::parse();
+    console::set_verbosity(i8::from(shared.verbose > 0) - i8::from(shared.quiet));
+    let (command, switches) = match command.unwrap_or(Verb::Plan(Switches::default())) {
+        Verb::Action => return action::run(shared.directory),
+        Verb::Plan(switches) => (Command::Plan, switches),
+        Verb::Release { dry_run, switches } => (if dry_run { Command::DryRun } else { Command::Release }, switches),
+        Verb::Next { current, tag } => (Command::Next { current, tag }, Switches::default()),
+        Verb::Changelog { stdout } => (Command::Changelog { stdout }, Switches::default()),
+        Verb::Config => (Command::Config, Switches::default()),
+    };
+    let format = if shared.json { Format::Json } else { Format::Text };
+    commands::run(command, format, options(shared, &switches), |_, _| Ok(()))
+}
+
+fn options(shared: Shared, switches: &Switches) -> Options {
+    let off = [
+        ("commit", switches.no_commit),
+        ("tag", switches.no_tag),
+        ("push", switches.no_push),
+        ("changelog", switches.no_changelog),
+        ("vcs-release", switches.no_vcs_release),
+        ("build", switches.no_build),
+    ];
+    let off = off.into_iter().filter(|(_, is_off)| *is_off);
+    let off = off.map(|(key, _)| Override { key, value: false.into(), origin: format!("flag `--no-{key}`") });
+    let given = [("strategy", shared.strategy), ("mode", shared.mode), ("tag-format", shared.tag_format)];
+    let given = given
+        .into_iter()
+        .filter_map(|(key, value)| Some(Override { key, value: value?.into(), origin: format!("flag `--{key}`") }));
+    let Shared { package, branch, force, prerelease, prerelease_token, build_metadata, .. } = shared;
+    Options {
+        directory: shared.directory,
+        config_file: shared.config,
+        token: None,
+        overrides: off.chain(given).collect(),
+        request: Request { package, branch, force, prerelease, prerelease_token, build_metadata },
+    }
+}

@@ -1,0 +1,35 @@
+//! `changelog`.
+
+use serde_json::json;
+
+use super::Format;
+use crate::error::Result;
+use crate::gather::{Purpose, gather};
+use crate::plan::whole_changelog;
+use crate::report::{console, json};
+use crate::session::Session;
+use crate::stamp::Text;
+use crate::workspace;
+
+pub fn run(session: &Session, format: Format, to_stdout: bool) -> Result<()> {
+    let facts = gather(session, Purpose::Changelog)?;
+    facts.warnings.iter().for_each(|warning| console::warn(warning));
+    let path = &facts.project.changelog.path;
+    // From the working tree, so that edits that are not committed yet are kept too.
+    let file = session.working_file(path)?.unwrap_or_else(|| Text::empty(path));
+    let content = whole_changelog(session.config(), &facts, &file)?;
+    let is_changed = content != file.content;
+    if !to_stdout {
+        let target = workspace::inside(&session.repo.root, path)?;
+        if is_changed {
+            fs_err::create_dir_all(target.parent().unwrap_or(&session.repo.root))?;
+            fs_err::write(target, file.encode(&content))?;
+        }
+        console::note(&if is_changed { format!("Wrote `{path}`") } else { format!("Nothing to add to `{path}`") });
+    }
+    match format {
+        Format::Json => console::data(&json::text(&json!({"path": path, "changed": is_changed, "content": content}))),
+        Format::Text if to_stdout => console::data(&content),
+        Format::Text => Ok(()),
+    }
+}

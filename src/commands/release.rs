@@ -1,0 +1,38 @@
+//! `release`.
+
+use super::{Format, Slot, make_plan};
+use crate::apply::{Outcome, apply};
+use crate::error::{Error, Result};
+use crate::gather::Purpose;
+use crate::report::{Report, console, json, text};
+use crate::session::Session;
+
+/// After a lost race, the second plan resumes the winner's release or says that it is superseded.
+const MAX_PLANS: usize = 3;
+
+pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
+    for _ in 0..MAX_PLANS {
+        let report = slot.insert(Report { plan: make_plan(session, Purpose::Release)?, done: None });
+        console::tell(&text::plan(&report.plan));
+        match apply(session, &report.plan)? {
+            Outcome::BranchMoved => console::note("the branch has moved on the remote; looking again\n"),
+            Outcome::Applied(done) => {
+                report.done = Some(done);
+                return announce(report, format);
+            }
+        }
+    }
+    Err(Error::remote("the branch keeps moving on the remote").help("run the job again"))
+}
+
+fn announce(report: &Report, format: Format) -> Result<()> {
+    for (release, done) in report.releases() {
+        let link = done.and_then(|done| done.link.as_ref()).map(|link| format!(": {link}")).unwrap_or_default();
+        console::note(&format!("Released {}{link}", release.label.tag));
+    }
+    match (format, report.releases().last()) {
+        (Format::Json, _) => console::data(&json::text(&json::report(report))),
+        (Format::Text, Some((release, _))) => console::data(&format!("{}\n", release.label.version)),
+        (Format::Text, None) => Ok(()),
+    }
+}

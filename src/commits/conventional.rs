@@ -1,0 +1,142 @@
+//! Conventional Commits, as people and forges really write them.
+
+use super::rules::{Body, Rules};
+use super::{Change, body, reverts};
+use crate::history::Commit;
+use crate::version::Level;
+
+pub struct Message<'a> {
+    pub changes: Vec<Change<'a>>,
+    pub release_as: Option<String>,
+}
+
+pub fn parse<'a>(commit: &'a Commit, rules: &Rules) -> Message<'a> {
+    let subject = commit.subject();
+    let stated = change(commit, subject, rules);
+    let reads_body = match rules.body {
+        Body::UnlessConventional => stated.is_none(),
+        Body::Always => true,
+        Body::Never => false,
+    };
+    let is_stated = stated.is_some();
+    let mut changes = vec![stated.unwrap_or_else(|| plain(commit, subject, rules))];
+    let mut release_as = None;
+    // Footers belong to the change above them, and may be indented as far as its text is.
+    let (mut owner, mut margin) = (0, 0);
+
+    let lines = body::own_lines(&commit.message);
+    for (number, line) in lines.iter().enumerate() {
+        let text = without_bullet(line);
+        let indent = line.len() - line.trim_start().len();
+        let is_footer = indent <= margin + 1 && (text.len() == line.trim_start().len() || margin == 0);
+        if let Some(note) = breaking_note(text, &lines[number + 1..]).filter(|_| is_footer) {
+            changes[owner].breaking = Some(note);
+            changes[owner].level = Level::Major;
+        } else if let Some(version) = strip_label(text, "release-as:").filter(|_| is_footer) {
+            release_as = Some(version.trim().to_owned());
+        } else if let Some(mut retold) = reads_body.then(|| change(commit, text, rules)).flatten() {
+            retold.is_retold = true;
+            retold.pull_request = retold.pull_request.or(changes[0].pull_request);
+            margin = line.len() - text.len();
+            let undone =
+                reverts::quoted_subject(text).and_then(|undone| changes.iter().rposition(|c| c.line == undone));
+            match undone.filter(|&position| position > 0) {
+                Some(position) => {
+                    changes.remove(position);
+                    owner = 0;
+                }
+                None => {
+                    owner = changes.len();
+                    changes.push(retold);
+                }
+            }
+        }
+    }
+    let subject_is_only_a_label = changes.len() > 1 || commit.parents.len() > 1;
+    if !is_stated && subject_is_only_a_label && changes[0].breaking.is_none() {
+        changes.remove(0);
+    }
+    Message { changes, release_as }
+}
+
+/// A line outside the convention, as a change of no type.
+fn plain<'a>(commit: &'a Commit, line: &str, rules: &Rules) -> Change<'a> {
+    let (description, pull_request) = without_pull_request(line);
+    let merged = line.strip_prefix("Merge pull request #").and_then(|rest| rest.split(' ').next()?.parse().ok());
+    Change {
+        commit,
+        line: line.to_owned(),
+        kind: String::new(),
+        scope: None,
+        description: description.to_owned(),
+        breaking: None,
+        pull_request: pull_request.or(merged),
+        level: rules.level(""),
+        is_retold: commit.parents.len() > 1,
+    }
+}
+
+fn change<'a>(commit: &'a Commit, line: &str, rules: &Rules) -> Option<Change<'a>> {
+    let (stated, is_undone) = reverts::unwrap(line);
+    let whole = plain(commit, line, rules);
+    if is_undone {
+        let description = without_pull_request(stated).0.to_owned();
+        return Some(Change { kind: "revert".to_owned(), description, level: rules.level("revert"), ..whole });
+    }
+    let (kind, rest) = stated.split_at(stated.find(|c: char| !c.is_ascii_alphanumeric() && c != '-')?);
+    let (scope, rest) = match rest.strip_prefix('(') {
+        Some(inner) => inner.split_once(')').map(|(scope, rest)| (Some(scope.trim()), rest))?,
+        None => (None, rest),
+    };
+    let is_breaking = rest.starts_with('!');
+    let description = rest.strip_prefix('!').unwrap_or(rest).strip_prefix(':')?.strip_prefix([' ', '\t'])?.trim();
+    let kind = kind.to_lowercase();
+    // "Note: …" and "WIP: …" have the shape but not the meaning.
+    if kind.is_empty() || description.is_empty() || !(is_breaking || rules.knows(&kind)) {
+        return None;
+    }
+    Some(Change {
+        scope: scope.filter(|scope| !scope.is_empty()).map(str::to_owned),
+        description: without_pull_request(description).0.to_owned(),
+        breaking: is_breaking.then(String::new),
+        level: if is_breaking { Level::Major } else { rules.level(&kind) },
+        kind,
+        ..whole
+    })
+}
+
+/// The text of a breaking footer that starts on `line`, with its continuation from `below`.
+fn breaking_note(line: &str, below: &[&str]) -> Option<String> {
+    let rest = line.strip_prefix("BREAKING")?.strip_prefix([' ', '-'])?.strip_prefix("CHANGE")?;
+    let first = rest.strip_prefix('S').unwrap_or(rest).strip_prefix(':')?.trim();
+    // Pull request templates leave the label in place.
+    let is_denial = |text: &str| ["none", "no", "n/a"].contains(&text.trim_end_matches('.').to_lowercase().as_str());
+    let below = below.iter().map(|line| line.trim()).skip_while(|line| first.is_empty() && line.is_empty());
+    let continuation = below.take_while(|line| !line.is_empty() && !line.starts_with("---") && !is_trailer(line));
+    let parts: Vec<&str> = [first].into_iter().filter(|first| !first.is_empty()).chain(continuation).collect();
+    parts.first().filter(|first| !is_denial(first)).map(|_| parts.join(" "))
+}
+
+fn is_trailer(line: &str) -> bool {
+    let label = without_bullet(line).split_once(": ").map(|(label, _)| label);
+    label.is_some_and(|label| label.starts_with("BREAKING") || !label.contains([' ', '`']))
+}
+
+fn strip_label<'a>(text: &'a str, label: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(label.len())?;
+    start.eq_ignore_ascii_case(label).then_some(rest)
+}
+
+fn without_bullet(line: &str) -> &str {
+    let text = line.trim_start();
+    ["* ", "- ", "+ "].iter().find_map(|bullet| text.strip_prefix(bullet)).map_or(text, str::trim_start)
+}
+
+/// Splits off the ` (#12)` that GitHub appends to a squash.
+pub fn without_pull_request(text: &str) -> (&str, Option<u64>) {
+    let split = || {
+        let (rest, number) = text.strip_suffix(')')?.rsplit_once(" (#")?;
+        Some((rest.trim_end(), Some(number.parse().ok()?)))
+    };
+    split().unwrap_or((text, None))
+}

@@ -1,0 +1,89 @@
+//! Finds the configuration file and reads it, with errors that show the line.
+
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::{Config, Settings, yaml};
+use crate::error::{Error, Place, Result};
+use crate::stamp::{self, Span, Text};
+
+/// In order of precedence.
+pub const FILE_NAMES: [&str; 4] = ["pyproject.toml", "tagwright.toml", ".tagwright.yml", ".tagwright.yaml"];
+
+/// Reads `chosen`, else the first configuration in `directory`. Messages name paths from `root`.
+pub fn load(root: &Path, directory: &Path, chosen: Option<&Path>) -> Result<Settings> {
+    let read = |path: &Path| {
+        let shown = path.strip_prefix(root).unwrap_or(path).to_string_lossy().replace('\\', "/");
+        parse(&Text::decode(&shown, &fs_err::read(path)?)?)
+    };
+    if let Some(path) = chosen {
+        return read(path)?.ok_or_else(|| {
+            Error::usage(format!("`{}` has no `[tool.tagwright]` table", path.display()))
+                .help("add one, or name another file")
+        });
+    }
+    let mut paths = FILE_NAMES.iter().map(|name| directory.join(name)).filter(|path| path.is_file());
+    while let Some(path) = paths.next() {
+        if let Some(mut settings) = read(&path)? {
+            settings.shadowed = paths.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned())).collect();
+            return Ok(settings);
+        }
+    }
+    Ok(Settings::default())
+}
+
+fn parse(file: &Text) -> Result<Option<Settings>> {
+    let text = &file.content;
+    let invalid = |(message, span): (String, Span)| explain(&message).at(Place::new(&file.path, text, span));
+    let (config, keys) = if [".yml", ".yaml"].iter().any(|extension| file.path.ends_with(extension)) {
+        (yaml::parse(text).map_err(invalid)?, yaml::keys(text))
+    } else {
+        let document = stamp::parse_toml(text).map_err(|fault| fault.in_file(file))?;
+        let nested = document.get("tool").and_then(|tool| tool.get("tagwright"));
+        if nested.is_none() && file.path.ends_with("pyproject.toml") {
+            return Ok(None);
+        }
+        let config = match nested {
+            Some(_) => toml_edit::de::from_str::<Pyproject>(text).map(|pyproject| pyproject.tool.tagwright),
+            None => toml_edit::de::from_str(text),
+        };
+        let table = nested.unwrap_or(document.as_item()).as_table_like();
+        let keys = table.into_iter().flat_map(|table| table.iter().filter_map(move |(name, _)| table.key(name)));
+        (
+            config.map_err(|error| invalid((error.message().to_owned(), error.span().unwrap_or_default())))?,
+            keys.map(|key| (key.get().to_owned(), key.span().unwrap_or_default())).collect(),
+        )
+    };
+    let places = keys.into_iter().map(|(key, span)| (key, Place::new(&file.path, text, span)));
+    Ok(Some(Settings::from_file(&file.path, config, places)))
+}
+
+#[derive(Deserialize)]
+struct Pyproject {
+    tool: Tool,
+}
+
+#[derive(Deserialize)]
+struct Tool {
+    tagwright: Config,
+}
+
+/// Rewords serde's "unknown field `x`, expected one of `a`, `b`" with a suggestion.
+pub(super) fn explain(message: &str) -> Error {
+    let noun =
+        [("unknown field `", "key"), ("unknown variant `", "value")].into_iter().find(|(it, _)| message.contains(it));
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let (Some((_, noun)), Some(written)) = (noun, quoted.next()) else {
+        return Error::usage(format!("bad configuration: {}", message.trim()))
+            .help("docs/configuration.md lists each key with its values");
+    };
+    let known: Vec<&str> = quoted.collect();
+    let spelled = written.to_lowercase().replace('_', "-");
+    let likeness = |name: &&str| (strsim::jaro_winkler(&spelled, name) * 1000.0) as u32;
+    let help = match known.iter().copied().max_by_key(likeness).filter(|name| likeness(name) >= 800) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => format!("use one of `{}`", known.join("`, `")),
+    };
+    Error::usage(format!("unknown {noun} `{written}`")).help(help)
+}

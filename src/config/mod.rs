@@ -1,0 +1,194 @@
+//! The one `Config`, and the `Request` that steers a single run.
+
+mod load;
+mod settings;
+mod version_file;
+mod yaml;
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::commits::Rules;
+use crate::version::{BuildMetadata, Force, Spelling, TagFormat, Token};
+
+pub use load::{FILE_NAMES, load};
+pub use settings::{Override, Settings};
+pub use version_file::VersionFileRule;
+
+const BOT_NAME: &str = "github-actions[bot]";
+const BOT_EMAIL: &str = "41898282+github-actions[bot]@users.noreply.github.com";
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Config {
+    pub strategy: Strategy,
+    pub mode: Mode,
+    pub tag_format: Option<TagFormat>,
+    pub spelling: Option<Spelling>,
+    pub major_on_zero: bool,
+    pub commits: Rules,
+
+    pub branches: Option<Vec<Glob>>,
+    pub prerelease_branches: BTreeMap<Glob, Token>,
+    pub prerelease_token: Option<Token>,
+
+    pub detect_version_files: bool,
+    pub version_files: Vec<VersionFileRule>,
+
+    pub changelog: Option<bool>,
+    pub changelog_file: Option<String>,
+    pub changelog_template: Option<String>,
+    pub notes_template: Option<String>,
+
+    pub build: bool,
+    pub build_command: Option<String>,
+    pub build_env: Vec<String>,
+    pub assets: Vec<Glob>,
+
+    pub commit: bool,
+    pub commit_files: Vec<Glob>,
+    pub commit_message: String,
+    pub git_committer_name: String,
+    pub git_committer_email: String,
+    pub tag: bool,
+    pub push: bool,
+    pub vcs_release: bool,
+
+    pub remote: String,
+    pub forge: ForgeChoice,
+    pub network: Network,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        let channel = |name: &str| Some((Glob(name.to_owned()), name.parse().ok()?));
+        Self {
+            strategy: Strategy::Auto,
+            mode: Mode::Push,
+            tag_format: None,
+            spelling: None,
+            major_on_zero: false,
+            commits: Rules::default(),
+            branches: None,
+            prerelease_branches: ["alpha", "beta", "rc"].into_iter().filter_map(channel).collect(),
+            prerelease_token: None,
+            detect_version_files: true,
+            version_files: Vec::new(),
+            changelog: None,
+            changelog_file: None,
+            changelog_template: None,
+            notes_template: None,
+            build: true,
+            build_command: None,
+            build_env: Vec::new(),
+            assets: Vec::new(),
+            commit: true,
+            commit_files: Vec::new(),
+            commit_message: "chore(release): {version}".to_owned(),
+            git_committer_name: BOT_NAME.to_owned(),
+            git_committer_email: BOT_EMAIL.to_owned(),
+            tag: true,
+            push: true,
+            vcs_release: true,
+            remote: "origin".to_owned(),
+            forge: ForgeChoice::Auto,
+            network: Network::default(),
+        }
+    }
+}
+
+impl Config {
+    pub fn commits(&self) -> bool {
+        self.commit && self.mode == Mode::Push
+    }
+
+    /// With neither a commit nor a tag there is nothing to push.
+    pub fn pushes(&self) -> bool {
+        self.push && (self.commits() || self.tag)
+    }
+
+    pub fn hosts_release(&self) -> bool {
+        self.vcs_release && self.tag && self.push
+    }
+
+    pub fn active_build_command(&self) -> Option<&str> {
+        self.build_command.as_deref().filter(|command| self.build && !command.trim().is_empty())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Strategy {
+    Auto,
+    Commits,
+    Declared,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Mode {
+    Push,
+    TagOnly,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ForgeChoice {
+    Auto,
+    Github,
+    None,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Network {
+    pub timeout_seconds: std::num::NonZeroU32,
+    pub retries: u8,
+    pub retry_delay_ms: u32,
+    pub max_wait_seconds: u32,
+}
+
+impl Default for Network {
+    fn default() -> Self {
+        const TIMEOUT: std::num::NonZeroU32 = std::num::NonZeroU32::new(60).unwrap();
+        Self { timeout_seconds: TIMEOUT, retries: 4, retry_delay_ms: 500, max_wait_seconds: 300 }
+    }
+}
+
+/// A glob that is known to parse.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Glob(String);
+
+impl Glob {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn matches(&self, name: &str) -> bool {
+        glob::Pattern::new(&self.0).is_ok_and(|pattern| pattern.matches(name))
+    }
+}
+
+impl TryFrom<String> for Glob {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        match glob::Pattern::new(&text) {
+            Ok(_) => Ok(Self(text)),
+            Err(error) => Err(format!("`{text}` is not a glob: {}", error.msg)),
+        }
+    }
+}
+
+/// What makes sense for one run only, and so has no configuration key.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    pub package: Option<String>,
+    pub branch: Option<String>,
+    pub force: Option<Force>,
+    pub prerelease: bool,
+    pub prerelease_token: Option<Token>,
+    pub build_metadata: Option<BuildMetadata>,
+}

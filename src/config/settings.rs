@@ -1,0 +1,65 @@
+//! A `Config` together with where each of its values came from.
+
+use std::collections::HashMap;
+
+use serde_json::Value;
+
+use super::Config;
+use super::load::explain;
+use crate::error::{Error, Place, Result};
+
+#[derive(Default)]
+pub struct Settings {
+    pub config: Config,
+    pub file: Option<String>,
+    /// Configuration files that lost to `file`.
+    pub shadowed: Vec<String>,
+    places: HashMap<String, Place>,
+    overridden: HashMap<&'static str, String>,
+}
+
+/// A flag or an input that wins over the file.
+#[derive(Clone, Debug)]
+pub struct Override {
+    pub key: &'static str,
+    pub value: Value,
+    /// Such as "flag `--no-tag`".
+    pub origin: String,
+}
+
+impl Settings {
+    pub(super) fn from_file(file: &str, config: Config, places: impl Iterator<Item = (String, Place)>) -> Self {
+        Self { config, file: Some(file.to_owned()), places: places.collect(), ..Self::default() }
+    }
+
+    pub fn apply(&mut self, Override { key, value, origin }: &Override) -> Result<()> {
+        let mut values = self.values();
+        values.insert((*key).to_owned(), value.clone());
+        self.config = serde_json::from_value(Value::Object(values)).map_err(|error| {
+            let error = explain(&error.to_string());
+            Error { message: format!("{origin}: {}", error.message), ..error }
+        })?;
+        self.places.remove(*key);
+        self.overridden.insert(key, origin.clone());
+        Ok(())
+    }
+
+    pub fn values(&self) -> serde_json::Map<String, Value> {
+        match serde_json::to_value(&self.config) {
+            Ok(Value::Object(values)) => values,
+            _ => serde_json::Map::new(),
+        }
+    }
+
+    pub fn origin(&self, key: &str) -> Option<String> {
+        self.overridden.get(key).cloned().or_else(|| self.places.get(key).map(Place::to_string))
+    }
+
+    /// Points an error that blames a setting at that setting's line.
+    pub fn locate(&self, error: Error) -> Error {
+        match error.setting.and_then(|key| self.places.get(key)) {
+            Some(place) if error.place.is_none() => error.at(place.clone()),
+            _ => error,
+        }
+    }
+}

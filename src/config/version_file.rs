@@ -1,0 +1,92 @@
+//! One entry of `version-files`.
+
+use serde::{Deserialize, Serialize};
+
+use crate::stamp::{Locator, Pattern};
+use crate::version::Spelling;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "Written", into = "Written")]
+pub struct VersionFileRule {
+    pub locator: Locator,
+    written: Written,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table such as `{ path = \"VERSION\" }`")]
+struct Written {
+    path: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    key: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    format: Option<Format>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    variable: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    regex: Option<Pattern>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spelling: Option<Spelling>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Format {
+    Toml,
+    Json,
+    Yaml,
+}
+
+impl VersionFileRule {
+    pub fn path(&self) -> &str {
+        &self.written.path
+    }
+
+    pub fn spelling(&self) -> Option<Spelling> {
+        self.written.spelling
+    }
+
+    /// What the rule looks for, to finish "the file has no …".
+    pub fn sought(&self) -> String {
+        match &self.written {
+            Written { key: Some(key), .. } => format!("key `{key}`"),
+            Written { variable: Some(name), .. } => format!("version assigned to `{name}`"),
+            Written { regex: Some(regex), .. } => format!("match for `{}`", String::from(regex.clone())),
+            _ => "version".to_owned(),
+        }
+    }
+}
+
+impl TryFrom<Written> for VersionFileRule {
+    type Error = String;
+
+    fn try_from(written: Written) -> Result<Self, String> {
+        let locator = match (&written.key, &written.variable, &written.regex) {
+            (Some(key), None, None) => key_locator(&written, key)?,
+            _ if written.format.is_some() => return Err("`format` goes with `key` alone".to_owned()),
+            (None, Some(name), None) => Locator::Variable(name.clone()),
+            (None, None, Some(regex)) => Locator::Regex(regex.clone()),
+            (None, None, None) => Locator::WholeFile,
+            _ => return Err("a version file takes only one of `key`, `variable` and `regex`".to_owned()),
+        };
+        Ok(Self { locator, written })
+    }
+}
+
+fn key_locator(written: &Written, key: &str) -> Result<Locator, String> {
+    let parts = toml_edit::Key::parse(key)
+        .map_err(|_| format!("`{key}` is not a dotted key: write `a.b`, and `a.\"b.c\"` for other characters"))?;
+    let parts = parts.iter().map(|part| part.get().to_owned()).collect();
+    let extension = written.path.rsplit('.').next().unwrap_or_default().to_lowercase();
+    match (written.format, extension.as_str()) {
+        (Some(Format::Toml), _) | (None, "toml") => Ok(Locator::Toml(parts)),
+        (Some(Format::Json), _) | (None, "json" | "jsonc" | "json5") => Ok(Locator::Json(parts)),
+        (Some(Format::Yaml), _) | (None, "yaml" | "yml" | "cff") => Ok(Locator::Yaml(parts)),
+        _ => Err(format!("cannot tell the format of `{}`: add `format`, as `toml`, `json` or `yaml`", written.path)),
+    }
+}
+
+impl From<VersionFileRule> for Written {
+    fn from(rule: VersionFileRule) -> Self {
+        rule.written
+    }
+}

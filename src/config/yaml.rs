@@ -1,0 +1,36 @@
+//! The only user of `serde_yaml`, which is no longer maintained.
+
+use serde::de::DeserializeOwned;
+use serde_path_to_error::Segment;
+
+use crate::stamp::{self, Span};
+
+pub fn parse<T: DeserializeOwned + Default>(text: &str) -> Result<T, (String, Span)> {
+    let parsed = serde_path_to_error::deserialize::<_, Option<T>>(serde_yaml::Deserializer::from_str(text));
+    parsed.map(Option::unwrap_or_default).map_err(|error| {
+        let key = error.path().iter().map(|segment| match segment {
+            Segment::Seq { index } => index.to_string(),
+            other => other.to_string(),
+        });
+        // serde_yaml blames the enclosing mapping for a value that our own checks refuse.
+        let of_value = stamp::yaml_offset(text, &key.collect::<Vec<_>>());
+        let reported = error.inner().location().map_or(0, |location| location.index());
+        let message = error.inner().to_string();
+        let start = if message.contains("unknown field") { reported } else { reported.max(of_value.unwrap_or(0)) };
+        let length = text.get(start..).and_then(|rest| rest.find([':', '\r', '\n'])).unwrap_or(0);
+        (message.split(" at line ").next().unwrap_or_default().to_owned(), start..start + length)
+    })
+}
+
+/// The top-level keys of a block mapping.
+pub fn keys(text: &str) -> Vec<(String, Span)> {
+    let mut start = 0;
+    let mut keys = Vec::new();
+    for line in text.split_inclusive('\n') {
+        if let Some((key, _)) = line.split_once(':').filter(|_| !line.starts_with([' ', '#'])) {
+            keys.push((key.trim_matches(['"', '\'', ' ']).to_owned(), start..start + key.len()));
+        }
+        start += line.len();
+    }
+    keys
+}

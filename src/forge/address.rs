@@ -1,0 +1,210 @@
+//! Works out the server, its API and the repository's name, and so where the token may go.
+
+use url::Url;
+
+use crate::config::ForgeChoice;
+use crate::environment::{Environment, Secret};
+use crate::error::{Error, Result};
+use crate::git::Route;
+use crate::notes::Links;
+use crate::report::console;
+
+const OTHER_FORGES: [&str; 8] =
+    ["gitlab", "bitbucket", "codeberg", "gitea", "forgejo", "sr.ht", "azure.com", "visualstudio"];
+
+/// A repository on GitHub or GitHub Enterprise.
+#[derive(Clone)]
+pub struct Address {
+    pub server: Url,
+    pub api: Url,
+    /// `owner/name`.
+    pub repository: String,
+    /// The address for git with the token; `None` for a remote that is a local path.
+    git: Option<Url>,
+    /// Only the remote's address suggests that this host is GitHub Enterprise.
+    is_guess: bool,
+}
+
+/// Whether the token may go to a host that is only guessed to be GitHub.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Trust {
+    /// For commands that people run on any clone, just to look.
+    NamedHosts,
+    Remote,
+}
+
+impl Address {
+    /// `None` when the remote is not on GitHub.
+    pub fn resolve(remote_url: Option<&str>, choice: ForgeChoice, environment: &Environment) -> Result<Option<Self>> {
+        let remote = remote_url.and_then(network_url);
+        if let Some(remote) = remote.as_ref().filter(|remote| remote.scheme().starts_with("http")) {
+            console::mask(remote.password().unwrap_or(remote.username()));
+        }
+        if choice == ForgeChoice::None || remote_url.is_none() {
+            return Ok(None);
+        }
+        let named_server = given_url("GITHUB_SERVER_URL", environment.server_url.as_deref())?;
+        let named_api = given_url("GITHUB_API_URL", environment.api_url.as_deref())?;
+        let is_named = named_server.is_some() || named_api.is_some();
+        let web = remote.as_ref().and_then(web_root);
+        let Some(repository) = remote.as_ref().and_then(repository_of).or(environment.repository.clone()) else {
+            return unknown(choice);
+        };
+        let Some(server) = named_server.or_else(|| match &named_api {
+            Some(api) => web.clone().filter(|web| web.host() == api.host()).or_else(|| server_of(api)),
+            None => web.clone(),
+        }) else {
+            return unknown(choice);
+        };
+        let host = server.host_str().unwrap_or_default();
+        let is_cloud = host == "github.com" || host.ends_with(".ghe.com");
+        let is_on_server =
+            web.as_ref().is_some_and(|web| web.host() == server.host() && web.scheme() == server.scheme());
+        let is_elsewhere = match is_named {
+            true => {
+                web.is_some()
+                    && !is_on_server
+                    && environment.repository.as_ref().is_some_and(|own| !own.eq_ignore_ascii_case(&repository))
+            }
+            false => {
+                server.scheme() != "https"
+                    || (choice == ForgeChoice::Auto && OTHER_FORGES.iter().any(|it| host.contains(it)))
+            }
+        };
+        if is_elsewhere {
+            return unknown(choice);
+        }
+        let usual_api = if is_cloud { format!("https://api.{host}") } else { format!("{}/api/v3", trimmed(&server)) };
+        let git = remote.map(|mut remote| {
+            if is_on_server && remote.scheme().starts_with("http") {
+                _ = (remote.set_username(""), remote.set_password(None));
+                return Ok(remote);
+            }
+            parse(&format!("{}/{repository}.git", trimmed(&server)))
+        });
+        Ok(Some(Self {
+            api: named_api.map_or_else(|| parse(&usual_api), Ok)?,
+            git: git.transpose()?,
+            is_guess: !is_named && !is_cloud,
+            server,
+            repository,
+        }))
+    }
+
+    pub fn links(&self) -> Links {
+        Links { repository: format!("{}/{}", trimmed(&self.server), self.repository) }
+    }
+
+    pub fn may_have_token(&self, trust: Trust) -> bool {
+        !self.is_guess || trust == Trust::Remote
+    }
+
+    pub fn route(&self, token: &Secret) -> Option<Route> {
+        Some(Route { url: self.git.clone()?, token: token.clone() })
+    }
+
+    /// Whether `url`, which a reply named, belongs to this server.
+    pub(super) fn owns(&self, url: &Url) -> bool {
+        let uploads = self.server.host_str().map(|host| format!("uploads.{host}"));
+        let is_our_host = [self.api.host_str(), self.server.host_str(), uploads.as_deref()].contains(&url.host_str());
+        is_our_host && ["https", self.api.scheme()].contains(&url.scheme())
+    }
+}
+
+fn unknown(choice: ForgeChoice) -> Result<Option<Address>> {
+    if choice == ForgeChoice::Github {
+        return Err(Error::usage("the remote's address names no GitHub repository")
+            .help("set `GITHUB_SERVER_URL` and `GITHUB_REPOSITORY`")
+            .setting("forge"));
+    }
+    Ok(None)
+}
+
+fn trimmed(url: &Url) -> &str {
+    url.as_str().trim_end_matches('/')
+}
+
+fn parse(text: &str) -> Result<Url> {
+    text.parse().map_err(|error| Error::usage(format!("`{text}` is not an address: {error}")))
+}
+
+fn given_url(name: &str, value: Option<&str>) -> Result<Option<Url>> {
+    let checked = |value: &str| {
+        let url =
+            Url::parse(value).ok().filter(|url| ["http", "https"].contains(&url.scheme()) && url.password().is_none());
+        url.ok_or_else(|| {
+            Error::usage(format!("`{name}` is not a plain web address")).help("write it as `https://HOST`")
+        })
+    };
+    value.map(checked).transpose()
+}
+
+/// Reads URLs and scp's `git@host:owner/name`; `None` for a local path.
+fn network_url(text: &str) -> Option<Url> {
+    let url = match text.split_once(':')? {
+        (_, rest) if rest.starts_with("//") => Url::parse(text),
+        (host, path) if host.len() > 1 && !host.contains('/') => Url::parse(&format!("ssh://{host}/{path}")),
+        _ => return None,
+    };
+    url.ok().filter(|url| url.scheme() != "file" && url.has_host())
+}
+
+fn web_root(remote: &Url) -> Option<Url> {
+    let host = remote.host_str()?;
+    // People give github.com a name for each SSH key, such as `github.com-work`.
+    let is_alias = host.starts_with("github.com-") || (host.starts_with("github") && !host.contains('.'));
+    let root = match remote.scheme() {
+        _ if is_alias || ["ssh.github.com", "www.github.com"].contains(&host) => "https://github.com".to_owned(),
+        "http" | "https" => remote.origin().ascii_serialization(),
+        _ => format!("https://{host}"),
+    };
+    root.parse().ok()
+}
+
+fn server_of(api: &Url) -> Option<Url> {
+    api.origin().ascii_serialization().replacen("://api.", "://", 1).parse().ok()
+}
+
+fn repository_of(remote: &Url) -> Option<String> {
+    let mut parts = remote.path_segments()?.filter(|part| !part.is_empty());
+    let (name, owner) = (parts.next_back()?, parts.next_back()?);
+    Some(format!("{owner}/{}", name.strip_suffix(".git").unwrap_or(name)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::environment::Job;
+
+    fn resolve(remote: &str, server: Option<&str>) -> Option<String> {
+        let job = Job { event: None, payload: ().into(), git_ref: None, sha: None, run_id: None, is_rerun: false };
+        let repository = server.map(|_| "o/r".to_owned());
+        let environment =
+            Environment { token: None, server_url: server.map(str::to_owned), api_url: None, repository, job };
+        let address = Address::resolve(Some(remote), ForgeChoice::Auto, &environment).unwrap()?;
+        let guess = if address.may_have_token(Trust::NamedHosts) { "" } else { " guessed" };
+        Some(format!("{} {} {}{guess}", address.api, address.repository, address.git.as_ref().map_or("-", Url::as_str)))
+    }
+
+    #[test]
+    fn addresses_follow_the_environment_then_the_remote() {
+        let cloud = Some("https://api.github.com/ o/r https://github.com/o/r.git");
+        let named = Some("https://ghe.example");
+        for (remote, server, expected) in [
+            ("https://x:password@github.com/o/r.git", None, cloud),
+            ("git@github.com:o/r.git", None, cloud),
+            ("ssh://git@ssh.github.com:443/o/r", None, cloud),
+            ("git@github.com-work:o/r", None, cloud),
+            ("https://a.ghe.com/o/r", None, Some("https://api.a.ghe.com/ o/r https://a.ghe.com/o/r")),
+            ("git@ghe.example:o/r", None, Some("https://ghe.example/api/v3 o/r https://ghe.example/o/r.git guessed")),
+            ("git@alias:o/r", named, Some("https://ghe.example/api/v3 o/r https://ghe.example/o/r.git")),
+            ("/srv/r.git", named, Some("https://ghe.example/api/v3 o/r -")),
+            ("https://other.example/a/b", named, None),
+            ("https://gitlab.example/o/r", None, None),
+            ("http://ghe.example/o/r", None, None),
+            ("/srv/r.git", None, None),
+        ] {
+            assert_eq!(resolve(remote, server).as_deref(), expected, "{remote}");
+        }
+    }
+}

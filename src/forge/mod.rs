@@ -1,0 +1,10 @@
+//! The only user of octocrab: where the repository is hosted, and GitHub's tags and releases.
+
+mod address;
+mod client;
+mod releases;
+mod tags;
+
+pub use address::{Address, Trust};
+pub use client::GitHub;
+pub use releases::{HostedRelease, NewRelease, Reach};

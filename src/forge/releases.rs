@@ -1,0 +1,172 @@
+//! Releases and their assets. Every write looks first whether an earlier try was carried out.
+
+use bytes::Bytes;
+use http::{Method, header};
+use serde::Deserialize;
+use serde_json::json;
+use sha2::{Digest, Sha256};
+use url::Url;
+
+use super::GitHub;
+use crate::error::{Error, Result};
+use crate::net::{Failure, Request, retry};
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct HostedRelease {
+    id: u64,
+    tag_name: String,
+    pub draft: bool,
+    pub html_url: String,
+    upload_url: String,
+    body: Option<String>,
+    #[serde(default)]
+    assets: Vec<Asset>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+struct Asset {
+    id: u64,
+    name: String,
+    label: Option<String>,
+    state: String,
+    size: u64,
+    digest: Option<String>,
+}
+
+pub struct NewRelease<'a> {
+    pub tag: &'a str,
+    pub notes: &'a str,
+    pub is_prerelease: bool,
+    pub is_latest: bool,
+}
+
+/// How far down the list of releases a search goes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// Enough for a tag that is seconds old, since the list starts with the newest.
+    FirstPage,
+    All,
+}
+
+impl GitHub {
+    pub fn is_published(&self, tag: &str) -> Result<bool> {
+        retry(&self.network, &format!("look up the release `{tag}`"), |_| Ok(self.published(tag)?.is_some()))
+    }
+
+    fn published(&self, tag: &str) -> Result<Option<HostedRelease>, Failure> {
+        Ok(self.get::<HostedRelease>(&["releases", "tags", tag])?.filter(|release| !release.draft))
+    }
+
+    /// Drafts show only in the list, and several may share a tag: the published one wins, then the oldest.
+    fn find(&self, tag: &str, reach: Reach) -> Result<Option<HostedRelease>, Failure> {
+        let has_tag = |release: &HostedRelease| release.tag_name == tag;
+        let listed = self.list(&["releases"], |page| reach == Reach::FirstPage || page.iter().any(has_tag))?;
+        Ok(listed.into_iter().filter(has_tag).min_by_key(|release| (release.draft, release.id)))
+    }
+
+    /// The release or draft of this tag, created if there is none.
+    pub fn find_or_create(&self, new: &NewRelease, as_draft: bool, reach: Reach) -> Result<HostedRelease> {
+        retry(&self.network, &format!("create the release `{}`", new.tag), |_| {
+            if let Some(release) = self.find(new.tag, reach)? {
+                return Ok(release);
+            }
+            let mut body = json!({
+                "tag_name": new.tag, "name": new.tag, "body": new.notes, "draft": as_draft, "prerelease": new.is_prerelease,
+            });
+            if !as_draft {
+                body["make_latest"] = new.is_latest.to_string().into();
+            }
+            match self.write(Method::POST, &["releases"], &body) {
+                Err(failure) if failure.rejection(422).is_some() => self.published(new.tag)?.ok_or(failure),
+                created => created,
+            }
+        })
+    }
+
+    pub fn publish(&self, draft: &HostedRelease, new: &NewRelease) -> Result<HostedRelease> {
+        let path = ["releases", &draft.id.to_string()];
+        let release = retry(&self.network, &format!("publish the release `{}`", new.tag), |is_repeat| {
+            if is_repeat && let Some(release) = self.published(new.tag)? {
+                return Ok(release);
+            }
+            let mut body = json!({
+                "tag_name": new.tag, "draft": false, "prerelease": new.is_prerelease, "make_latest": new.is_latest.to_string(),
+            });
+            // Notes that somebody wrote into the draft are kept.
+            if draft.body.as_deref().unwrap_or_default().trim().is_empty() {
+                body["body"] = new.notes.into();
+            }
+            match self.write(Method::PATCH, &path, &body) {
+                Err(failure) if failure.rejection(422).is_some() => self.published(new.tag)?.ok_or(failure),
+                published => published,
+            }
+        })?;
+        if release.id != draft.id {
+            // A run beside this one published its own draft first.
+            retry(&self.network, "delete the spare draft", |_| self.delete(&path))?;
+        }
+        Ok(release)
+    }
+
+    /// Makes the release hold `content` as `name`; says whether that took an upload.
+    pub fn attach(
+        &self,
+        release: &HostedRelease,
+        name: &str,
+        content: &Bytes,
+        on_progress: &dyn Fn(u64),
+    ) -> Result<bool> {
+        let digest: String = Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect();
+        let id = release.id.to_string();
+        retry(&self.network, &format!("upload `{name}`"), |is_repeat| {
+            let is_stale = is_repeat || release.assets.len() >= 30;
+            let assets =
+                if is_stale { self.list(&["releases", &id, "assets"], |_| false)? } else { release.assets.clone() };
+            if let Some(asset) = assets.iter().find(|asset| asset.is_named(name)) {
+                // Without a digest, only this run's own upload is known to be this build's file.
+                let is_same = asset.digest.as_ref().map_or(is_repeat, |theirs| theirs.ends_with(&digest));
+                let is_whole = asset.state == "uploaded";
+                let now: Option<HostedRelease> = match is_whole && is_same && asset.size == content.len() as u64 {
+                    true => return Ok(is_repeat),
+                    false => self.get(&["releases", &id])?,
+                };
+                if is_whole && now.is_some_and(|release| !release.draft) {
+                    return Ok(false);
+                }
+                self.delete(&["releases", "assets", &asset.id.to_string()])?;
+            }
+            let request = Request::new(Method::POST, upload_url(release, name)?, content.clone());
+            match self.send(request.header(header::CONTENT_TYPE, "application/octet-stream"), on_progress) {
+                Err(failure) if failure.rejection(422).is_some() && !is_repeat => {
+                    Err(Failure::passing(failure.rejection(422).unwrap_or_default()))
+                }
+                reply => reply.map(|_| true),
+            }
+        })
+    }
+
+    fn delete(&self, path: &[&str]) -> Result<(), Failure> {
+        match self.send(Request::new(Method::DELETE, self.url(path), ""), &|_| ()) {
+            Err(failure) if failure.rejection(404).is_none() => Err(failure),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Asset {
+    fn is_named(&self, name: &str) -> bool {
+        self.name == name || self.label.as_deref() == Some(name)
+    }
+}
+
+fn upload_url(release: &HostedRelease, name: &str) -> Result<Url> {
+    let address = release.upload_url.split('{').next().unwrap_or_default();
+    let mut url =
+        Url::parse(address).map_err(|_| Error::remote(format!("GitHub's upload address `{address}` is unusable")))?;
+    let encoded = percent_encoding::utf8_percent_encode(name, percent_encoding::NON_ALPHANUMERIC);
+    // GitHub renames such files by rules of its own; the label lets a re-run recognise them.
+    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c))
+        && name.split('.').all(|part| !part.is_empty());
+    url.set_query(Some(&if is_plain { format!("name={name}") } else { format!("name={encoded}&label={encoded}") }));
+    Ok(url)
+}

@@ -1,0 +1,181 @@
+//! Reads the repository and its remote into `Facts`.
+
+mod own_work;
+mod position;
+mod tags;
+mod walker;
+
+use tags::TagBook;
+use walker::Walker;
+
+use crate::error::{Error, Result};
+use crate::git::{Identity, Listing};
+use crate::history::CommitId;
+use crate::plan::{Channel, Destination, Facts, Past, RemoteBranch, TagState};
+use crate::session::{Session, no_token};
+use crate::workspace::Project;
+
+/// What the facts are for, which decides how much is asked of the remote.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// No network, if the checkout has history and tags.
+    Version,
+    /// As `Version`, with all of the history.
+    Changelog,
+    /// As `Release`, but a complete checkout is enough when the remote does not answer.
+    Preview,
+    Release,
+}
+
+impl Purpose {
+    fn plans_writes(self) -> bool {
+        matches!(self, Self::Preview | Self::Release)
+    }
+}
+
+pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
+    let config = session.config();
+    let checkout = session.repo.head()?;
+    let mut project = discover(session, checkout)?;
+    let package = package_name(session, &project)?;
+    let position = position::of(session, purpose);
+    let mut obstacles = missing_means(session);
+    let may_release = purpose == Purpose::Release && position.branch().is_some();
+    if may_release && !obstacles.is_empty() {
+        return Err(obstacles.remove(0));
+    }
+
+    let mut warnings = Vec::new();
+    let mut tags = TagBook::local(session, &package, &project)?;
+    let is_wanted = tags.releases.is_empty() || (purpose == Purpose::Preview && config.pushes());
+    let listing = listing(session, may_release && config.pushes(), is_wanted, &mut warnings)?;
+    if let Some(listing) = &listing {
+        tags = tags.with_remote(session, &package, &project, listing);
+    }
+    let default_branch = position::default_branch(session, listing.as_ref());
+    let channel =
+        Channel::of(config, &position, default_branch.as_deref()).ok().filter(|_| purpose != Purpose::Changelog);
+
+    let mut walker = Walker::new(session, listing.as_ref(), position.branch(), checkout, tags.releases.is_empty());
+    let (mut head, mut remote_branch) = (checkout, RemoteBranch::NotAsked);
+    if let Some(channel) = &channel {
+        remote_branch = walker.compare_with_remote(checkout)?;
+        head = own_work::resume_point(session, &tags, &walker.history, channel, checkout, remote_branch)?;
+    }
+    if head != checkout {
+        project = discover(session, head)?;
+        if remote_branch == RemoteBranch::MovedOn(head) {
+            remote_branch = RemoteBranch::AtHead;
+        }
+    }
+    walker.read_back(head, if purpose == Purpose::Changelog { &[] } else { &tags.releases })?;
+    tags.store_locally(session)?;
+    own_work::add_untagged(session, &mut tags, &walker.history, head)?;
+
+    let latest = Past::of(&walker.history, head, tags.releases.iter()).latest.filter(|_| channel.is_some());
+    if let Some(rank) = latest.and_then(|latest| tags.releases.iter().position(|known| known.tag == latest.tag)) {
+        let mut known = own_work::recognised(session, &tags, &walker.history, &tags.releases[rank], checkout, head);
+        let can_ask = purpose.plans_writes() && listing.is_some() && config.hosts_release() && session.can_use_github();
+        if known.is_ours && known.tag_state == TagState::Present && can_ask {
+            known.is_published = session.github()?.is_published(&known.tag)?;
+        }
+        let is_settled = known.is_published && known.tag_state == TagState::Present && !known.is_from_this_run;
+        if known.is_ours && (!is_settled || matches!(remote_branch, RemoteBranch::Behind(_))) {
+            // Its notes are needed again, and they reach back to the release before it.
+            walker.read_back(known.commit, &tags.releases[..rank])?;
+            tags.store_locally(session)?;
+        }
+        tags.releases[rank] = known;
+    }
+
+    let uncommitted =
+        if purpose.plans_writes() && head == checkout { uncommitted(session, &project) } else { Ok(Vec::new()) };
+    Ok(Facts {
+        spelling: config.spelling.or(project.spelling).unwrap_or_else(|| tags.spelling()),
+        history: walker.history,
+        destination: destination(session),
+        links: session.address.as_ref().map(|address| address.links()),
+        templates: session.templates()?,
+        uncommitted: uncommitted.map_err(|error| obstacles.push(error)).unwrap_or_default(),
+        now: jiff::Timestamp::now().as_second(),
+        tag_format: tags.format,
+        releases: tags.releases,
+        package,
+        project,
+        checkout,
+        head,
+        position,
+        default_branch,
+        remote_branch,
+        obstacles,
+        warnings,
+    })
+}
+
+pub fn discover(session: &Session, commit: CommitId) -> Result<Project> {
+    Project::discover(&session.repo.snapshot(commit)?, &session.directory, session.config())
+}
+
+fn package_name(session: &Session, project: &Project) -> Result<String> {
+    let folder = session.repo.root.join(&session.directory).file_name().map(|name| name.to_string_lossy().into_owned());
+    let hosted = session.address.as_ref().filter(|_| session.directory.is_empty());
+    let repository = hosted.and_then(|address| address.repository.rsplit('/').next().map(str::to_owned));
+    let name = project.name.clone().or(repository).or(folder).unwrap_or_default();
+    match &session.request.package {
+        Some(wanted) if crate::stamp::normalized_name(wanted) != crate::stamp::normalized_name(&name) => {
+            Err(Error::usage(format!("there is no package `{wanted}` here, only `{name}`"))
+                .help("leave the package out, or name its directory with `-C` or the input `directory`"))
+        }
+        _ => Ok(name),
+    }
+}
+
+fn destination(session: &Session) -> Destination {
+    let config = session.config();
+    match &session.address {
+        _ if !config.pushes() => Destination::Local,
+        Some(_) if config.hosts_release() || session.environment.token.is_some() => Destination::GitHub,
+        _ => Destination::Git,
+    }
+}
+
+/// What any release with these settings needs, but this run lacks.
+fn missing_means(session: &Session) -> Vec<Error> {
+    let config = session.config();
+    let lacks_token = destination(session) == Destination::GitHub && session.environment.token.is_none();
+    let remote = (config.pushes() && !session.has_remote()).then(|| session.remote().err()).flatten();
+    let identity = Identity::new(&config.git_committer_name, &config.git_committer_email).err();
+    [lacks_token.then(no_token), remote, identity].into_iter().flatten().collect()
+}
+
+/// The remote's branches and tags, unless the run can do without them.
+fn listing(session: &Session, is_needed: bool, is_wanted: bool, warnings: &mut Vec<String>) -> Result<Option<Listing>> {
+    if session.repo.is_shallow() {
+        let explain =
+            |error: Error| Error { message: format!("the checkout is shallow, and {}", error.message), ..error };
+        if !session.has_remote() {
+            return Err(explain(
+                Error::usage("there is no remote to deepen it from").help("check out with `fetch-depth: 0`"),
+            ));
+        }
+        return session.remote()?.list().map(Some).map_err(|error| if is_needed { error } else { explain(error) });
+    }
+    if is_needed {
+        return session.remote()?.list().map(Some);
+    }
+    if !is_wanted || !session.has_remote() {
+        return Ok(None);
+    }
+    let listing = session.remote()?.list_once();
+    crate::interrupt::check()?;
+    Ok(listing.inspect_err(|error| warnings.push(format!("going by the local tags alone: {}", error.message))).ok())
+}
+
+fn uncommitted(session: &Session, project: &Project) -> Result<Vec<(String, Vec<u8>)>> {
+    let paths = project.files.iter().map(|file| &file.text.path).chain([&project.changelog.path]);
+    let mut changed = Vec::new();
+    for path in paths.collect::<std::collections::BTreeSet<_>>() {
+        changed.extend(session.repo.uncommitted(path)?.map(|content| (path.clone(), content)));
+    }
+    Ok(changed)
+}

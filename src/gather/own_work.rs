@@ -1,0 +1,122 @@
+//! Recognises what earlier runs left in the repository, which is the only record of them.
+
+use super::discover;
+use super::tags::TagBook;
+use crate::commits::{self, RELEASE_TRAILER, RUN_TRAILER, trailer};
+use crate::error::{Kind, Result};
+use crate::history::{Commit, CommitId, History};
+use crate::notes::changelog::Changelog;
+use crate::plan::{Channel, Known, Past, RemoteBranch, TagState};
+use crate::session::Session;
+use crate::version::{Force, Version};
+use crate::workspace::{self, Project};
+
+/// With no remote to ask, a release of the checkout is looked for among this many of the highest tags.
+const RECENT_TAGS: usize = 10;
+
+/// The release commit that an earlier attempt made of `checkout`, else `checkout` itself.
+pub fn resume_point(
+    session: &Session,
+    tags: &TagBook,
+    history: &History,
+    channel: &Channel,
+    checkout: CommitId,
+    remote_branch: RemoteBranch,
+) -> Result<CommitId> {
+    let later: Vec<Commit> = match remote_branch {
+        RemoteBranch::MovedOn(tip) => history.range(tip, [checkout]).into_iter().cloned().collect(),
+        RemoteBranch::NotAsked => {
+            let is_prerelease_run = channel.prerelease.is_some() || session.request.prerelease;
+            let alike = tags.releases.iter().rev().filter(|known| known.version.is_prerelease() == is_prerelease_run);
+            alike
+                .take(RECENT_TAGS)
+                .filter_map(|known| session.repo.commit(known.commit).transpose())
+                .collect::<Result<_>>()?
+        }
+        _ => Vec::new(),
+    };
+    let mut point = checkout;
+    'chain: loop {
+        for child in later.iter().filter(|commit| commit.parents == [point]) {
+            let Some(release) = release_of(session, tags, child)? else { continue };
+            point = child.id;
+            // A forced version may have been released on top of one that the remote refused.
+            let wants_more = matches!(&session.request.force, Some(Force::Exact(wanted)) if *wanted > release.version);
+            if wants_more {
+                continue 'chain;
+            }
+            break;
+        }
+        return Ok(point);
+    }
+}
+
+/// Adds the release commits above the latest tag, which a run pushed but did not get to tag.
+pub fn add_untagged(session: &Session, tags: &mut TagBook, history: &History, head: CommitId) -> Result<()> {
+    let past = Past::of(history, head, tags.releases.iter());
+    let range = history.range(head, past.latest_final.map(|known| known.commit));
+    let mut untagged = Vec::new();
+    for commit in &range {
+        let release = release_of(session, tags, commit)?.filter(|release| release.tag_state == TagState::Absent);
+        let is_open = |release: &Known| {
+            past.latest.is_none_or(|latest| release.version > latest.version)
+                && !commits::is_reverted(history, &range, commit.id)
+        };
+        untagged.extend(release.filter(is_open));
+    }
+    tags.releases.extend(untagged);
+    tags.releases.sort_by(|a, b| a.version.cmp(&b.version));
+    Ok(())
+}
+
+/// `known` with what its commit and its tag say about who made it.
+pub fn recognised(
+    session: &Session,
+    tags: &TagBook,
+    history: &History,
+    known: &Known,
+    checkout: CommitId,
+    head: CommitId,
+) -> Known {
+    let job = &session.environment.job;
+    let tag_message = tags.message(session, &known.tag).unwrap_or_default();
+    let claims = |message: &str| trailer(message, RELEASE_TRAILER) == Some(&known.tag);
+    let is_release_commit = history.get(known.commit).is_some_and(|commit| claims(&commit.message));
+    let is_ours = is_release_commit || claims(&tag_message);
+    let is_this_runs = match trailer(&tag_message, RUN_TRAILER).zip(job.run_id.as_deref()) {
+        _ if head != checkout => true,
+        Some((maker, this_run)) => maker == this_run,
+        // A run that a release commit started cannot have made it.
+        None => known.commit == head && !(is_release_commit && job.sha == Some(head.to_string())),
+    };
+    Known { is_release_commit, is_ours, is_from_this_run: is_ours && job.is_rerun && is_this_runs, ..known.clone() }
+}
+
+/// The release whose commit this is. Anybody can write the trailer, so the tag or the edits must bear it out.
+fn release_of(session: &Session, tags: &TagBook, commit: &Commit) -> Result<Option<Known>> {
+    let claim = trailer(&commit.message, RELEASE_TRAILER).and_then(|tag| Some((tag, tags.format.version(tag)?)));
+    let (Some((tag, version)), &[parent]) = (claim, &commit.parents[..]) else { return Ok(None) };
+    if let Some(known) = tags.releases.iter().find(|known| known.version == version) {
+        return Ok((known.commit == commit.id).then(|| known.clone()));
+    }
+    let (after, before) = match discover(session, commit.id).and_then(|after| Ok((after, discover(session, parent)?))) {
+        Err(error) if error.kind == Kind::Usage => return Ok(None),
+        projects => projects?,
+    };
+    let is_planned = |path: &String| {
+        let is_extra = |glob: &crate::config::Glob| workspace::matches(&session.directory, glob, path);
+        *path == after.changelog.path
+            || after.files.iter().any(|file| file.text.path == *path)
+            || session.config().commit_files.iter().any(is_extra)
+    };
+    let ((was_stamped, was_listed), (is_stamped, is_listed)) = (state(&before, &version), state(&after, &version));
+    let holds_edits = is_stamped && (!was_stamped || (is_listed && !was_listed));
+    let is_genuine = holds_edits && session.repo.changed_paths(parent, commit.id)?.iter().all(is_planned);
+    Ok(is_genuine.then(|| Known::new(version, tag, commit.id, TagState::Absent)))
+}
+
+/// Whether all version files say `version`, and whether the changelog lists it.
+fn state(project: &Project, version: &Version) -> (bool, bool) {
+    let is_stamped = project.files.iter().all(|file| file.version().as_ref() == Some(version));
+    (is_stamped, Changelog::new(&project.changelog).section(version).is_some())
+}

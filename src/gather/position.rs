@@ -1,0 +1,48 @@
+//! Which branch this run is about.
+
+use super::Purpose;
+use crate::environment::Job;
+use crate::git::Listing;
+use crate::plan::Position;
+use crate::session::Session;
+
+pub fn of(session: &Session, purpose: Purpose) -> Position {
+    let job = &session.environment.job;
+    let named = session.request.branch.as_deref().map(|name| name.strip_prefix("refs/heads/").unwrap_or(name));
+    // Naming a branch previews a pull request, but never publishes one.
+    if let Some(what) = unmerged(job).filter(|_| named.is_none() || purpose == Purpose::Release) {
+        return Position::NeverReleases(what.to_owned());
+    }
+    let checked_out = session.repo.branch();
+    // A merged pull request's ref arrives without `refs/heads/`.
+    let of_job = job.git_ref.as_deref().map(|name| name.strip_prefix("refs/heads/").unwrap_or(name));
+    match named.or(checked_out.as_deref()).or(of_job) {
+        Some(name) if name.starts_with("refs/tags/") => Position::NeverReleases("a run for a tag".to_owned()),
+        Some(name) if name.starts_with(MERGE_QUEUE) => Position::NeverReleases("a merge queue".to_owned()),
+        Some(name) if !name.starts_with("refs/") => {
+            Position::Branch { name: name.to_owned(), is_checked_out: checked_out.as_deref() == Some(name) }
+        }
+        _ => Position::Detached,
+    }
+}
+
+const MERGE_QUEUE: &str = "gh-readonly-queue/";
+
+/// Names the kind of run, if its code has not been merged yet.
+fn unmerged(job: &Job) -> Option<&'static str> {
+    let event = job.event.as_deref().unwrap_or_default();
+    let git_ref = job.git_ref.as_deref().unwrap_or_default();
+    let is_merged = job.payload["pull_request"]["merged"] == true;
+    if event == "merge_group" || git_ref.trim_start_matches("refs/heads/").starts_with(MERGE_QUEUE) {
+        Some("a merge queue")
+    } else {
+        (git_ref.starts_with("refs/pull/") || (event.starts_with("pull_request") && !is_merged))
+            .then_some("a pull request")
+    }
+}
+
+pub fn default_branch(session: &Session, listing: Option<&Listing>) -> Option<String> {
+    let of_event = session.environment.job.payload["repository"]["default_branch"].as_str().map(str::to_owned);
+    let of_remote = || listing.and_then(|listing| listing.default_branch.clone());
+    of_event.or_else(of_remote).or_else(|| session.repo.default_branch(&session.config().remote))
+}

@@ -1,0 +1,77 @@
+//! The release tags, local and remote. Where the two differ, the remote is the record.
+
+use crate::error::Result;
+use crate::git::{Depth, Listing, Tags};
+use crate::plan::{Known, TagState};
+use crate::session::Session;
+use crate::version::{Spelling, TagFormat};
+use crate::workspace::Project;
+
+pub struct TagBook {
+    pub format: TagFormat,
+    /// Lowest first.
+    pub releases: Vec<Known>,
+    local: Tags,
+    /// `None` when the remote was not asked.
+    remote: Option<Tags>,
+}
+
+impl TagBook {
+    pub fn local(session: &Session, package: &str, project: &Project) -> Result<Self> {
+        Ok(Self::new(session, package, project, session.repo.tags()?, None))
+    }
+
+    pub fn with_remote(self, session: &Session, package: &str, project: &Project, listing: &Listing) -> Self {
+        Self::new(session, package, project, self.local, Some(listing.tags()))
+    }
+
+    fn new(session: &Session, package: &str, project: &Project, local: Tags, remote: Option<Tags>) -> Self {
+        let mut all = local.clone();
+        all.extend(remote.clone().unwrap_or_default());
+        let names = || all.keys().map(String::as_str);
+        let format = match &session.config().tag_format {
+            Some(format) => format.with_name(package),
+            None => TagFormat::infer(names(), package, project.declared().map(|(version, _)| version).as_ref()),
+        };
+        let known = |(tag, version): (&str, _)| {
+            let is_shared = remote.as_ref().is_none_or(|remote| remote.contains_key(tag));
+            Known::new(version, tag, all[tag].commit, if is_shared { TagState::Present } else { TagState::LocalOnly })
+        };
+        let mut releases: Vec<Known> = format.releases(names()).into_iter().map(known).collect();
+        releases.sort_by(|a, b| a.version.cmp(&b.version));
+        Self { format, releases, local, remote }
+    }
+
+    pub fn message(&self, session: &Session, tag: &str) -> Option<String> {
+        let target = self.remote.as_ref().and_then(|remote| remote.get(tag)).or(self.local.get(tag))?;
+        session.repo.tag_message(target.object)
+    }
+
+    /// For a project with no manifest: as its last prerelease was written.
+    pub fn spelling(&self) -> Spelling {
+        let prerelease = self.releases.iter().rfind(|known| known.version.is_prerelease());
+        let text = prerelease.and_then(|known| self.format.version_text(&known.tag));
+        if text.is_some_and(|text| !text.contains('-')) { Spelling::Pep440 } else { Spelling::Semver }
+    }
+
+    /// Gives the checkout the release tags of the commits that it has, for builds and for later commands.
+    pub fn store_locally(&mut self, session: &Session) -> Result<()> {
+        let Some(remote) = &self.remote else { return Ok(()) };
+        let repo = &session.repo;
+        let new = self.releases.iter().filter(|known| !self.local.contains_key(&known.tag));
+        let new: Vec<_> = new
+            .filter_map(|known| remote.get_key_value(&known.tag))
+            .filter(|(_, it)| repo.has_object(it.commit))
+            .collect();
+        let absent = new.iter().filter(|(_, target)| !repo.has_object(target.object));
+        let absent: Vec<String> = absent.map(|(name, _)| format!("refs/tags/{name}")).collect();
+        if !absent.is_empty() {
+            session.remote()?.fetch(&absent, Depth::Unchanged)?;
+        }
+        for (name, target) in new {
+            repo.set_tag(name, target.object)?;
+            self.local.insert(name.clone(), *target);
+        }
+        Ok(())
+    }
+}

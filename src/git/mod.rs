@@ -1,0 +1,204 @@
+//! The only user of git2. This file opens the repository and reads its refs and commits.
+
+mod command;
+mod native;
+mod remote;
+mod snapshot;
+mod transport;
+mod worktree;
+mod write;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use git2::{ErrorCode, ObjectType, Oid, Repository};
+
+use crate::error::{Error, Result};
+use crate::history::{Commit, CommitId};
+
+pub use remote::{Depth, Listing, Pushed, Remote, Route};
+pub use snapshot::Snapshot;
+pub use write::Identity;
+
+pub struct Repo {
+    inner: Repository,
+    /// The top of the working tree, with links resolved.
+    pub root: PathBuf,
+}
+
+/// A tag's own object and the commit under it; the same for a lightweight tag.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TagTarget {
+    pub object: CommitId,
+    pub commit: CommitId,
+}
+
+pub type Tags = BTreeMap<String, TagTarget>;
+
+impl From<git2::Error> for Error {
+    fn from(error: git2::Error) -> Self {
+        let failed = Self::usage(format!("cannot use the git repository: {}", error.message()));
+        match error.code() {
+            _ if error.message().contains("sdir") => failed.help("run `git sparse-checkout set --no-sparse-index`"),
+            ErrorCode::Locked => failed.help("if no other git process is running, delete the `.lock` file in `.git`"),
+            _ => failed.help("try a fresh checkout"),
+        }
+    }
+}
+
+fn oid(id: CommitId) -> Oid {
+    Oid::from_bytes(&id.0).unwrap_or(Oid::ZERO_SHA1)
+}
+
+fn id(oid: Oid) -> CommitId {
+    CommitId(oid.as_bytes().try_into().unwrap_or_default())
+}
+
+pub fn parse_id(hex: &str) -> Option<CommitId> {
+    Oid::from_str(hex).ok().filter(|_| hex.len() == 40).map(id)
+}
+
+impl Repo {
+    pub fn open(start: &Path) -> Result<Self> {
+        // SAFETY: these set libgit2's globals, and no other thread exists yet.
+        unsafe {
+            // In the container, root works on the runner's checkout.
+            git2::opts::set_verify_owner_validation(false)?;
+            git2::opts::set_extensions(&["partialclone"])?;
+        }
+        let inner = Repository::discover(start).map_err(|error| match error.code() {
+            ErrorCode::NotFound => Error::usage(format!("`{}` is not in a git repository", start.display()))
+                .help("run `actions/checkout` first, with git 2.18 or newer installed, or name a repository with `-C`"),
+            _ => Error::usage(format!("cannot open the git repository: {}", error.message())).help(
+                "tagwright reads SHA-1 repositories with the `files` ref format, as `actions/checkout` makes them",
+            ),
+        })?;
+        let root =
+            inner.workdir().ok_or_else(|| Error::usage("the repository is bare").help("run in a clone of it"))?;
+        Ok(Self { root: fs_err::canonicalize(root)?, inner })
+    }
+
+    pub fn git_directory(&self) -> &Path {
+        self.inner.path()
+    }
+
+    /// Differs from `git_directory` in a linked worktree.
+    pub fn common_directory(&self) -> &Path {
+        self.inner.commondir()
+    }
+
+    pub fn head(&self) -> Result<CommitId> {
+        match self.inner.head() {
+            Err(error) if error.code() == ErrorCode::UnbornBranch => {
+                Err(Error::usage("the repository has no commits").help("commit something first"))
+            }
+            head => Ok(id(head?.peel_to_commit()?.id())),
+        }
+    }
+
+    /// The checked-out branch; `None` when HEAD is detached.
+    pub fn branch(&self) -> Option<String> {
+        self.symbolic_target("HEAD", "refs/heads/")
+    }
+
+    /// The remote's default branch, as recorded at the time of cloning.
+    pub fn default_branch(&self, remote: &str) -> Option<String> {
+        self.symbolic_target(&format!("refs/remotes/{remote}/HEAD"), &format!("refs/remotes/{remote}/"))
+    }
+
+    /// Where the remote's branch stood when it was last fetched.
+    pub fn tracking_branch(&self, remote: &str, branch: &str) -> Option<CommitId> {
+        self.inner.refname_to_id(&format!("refs/remotes/{remote}/{branch}")).ok().map(id)
+    }
+
+    fn symbolic_target(&self, name: &str, prefix: &str) -> Option<String> {
+        let reference = self.inner.find_reference(name).ok()?;
+        String::from_utf8_lossy(reference.symbolic_target_bytes()?).strip_prefix(prefix).map(str::to_owned)
+    }
+
+    pub fn remote_url(&self, name: &str) -> Option<String> {
+        let remote = self.inner.find_remote(name).ok()?;
+        Some(String::from_utf8_lossy(remote.pushurl_bytes().unwrap_or(remote.url_bytes())).into_owned())
+    }
+
+    pub fn is_shallow(&self) -> bool {
+        self.common_directory().join("shallow").metadata().is_ok_and(|file| file.len() > 0)
+    }
+
+    /// Whether the clone has a filter, so that only git itself can complete what it fetches.
+    fn is_partial(&self, remote: &str) -> bool {
+        let promises = |config: git2::Config| config.get_bool(&format!("remote.{remote}.promisor"));
+        self.inner.config().and_then(promises).unwrap_or(false)
+    }
+
+    pub fn has_object(&self, object: CommitId) -> bool {
+        self.inner.odb().is_ok_and(|odb| odb.exists(oid(object)))
+    }
+
+    /// The local tags; those of trees and blobs are left out.
+    pub fn tags(&self) -> Result<Tags> {
+        let mut tags = Tags::new();
+        for reference in self.inner.references_glob("refs/tags/*")? {
+            let reference = reference?;
+            let name = reference.name().ok().and_then(|name| name.strip_prefix("refs/tags/"));
+            let commit = reference.target_peel().or_else(|| Some(reference.peel(ObjectType::Commit).ok()?.id()));
+            if let (Some(name), Some(object), Some(commit)) = (name, reference.target(), commit) {
+                tags.insert(name.to_owned(), TagTarget { object: id(object), commit: id(commit) });
+            }
+        }
+        Ok(tags)
+    }
+
+    pub fn tag_message(&self, object: CommitId) -> Option<String> {
+        Some(clean(&String::from_utf8_lossy(self.inner.find_tag(oid(object)).ok()?.message_bytes()?)))
+    }
+
+    /// `None` when the commit has not been fetched.
+    pub fn commit(&self, wanted: CommitId) -> Result<Option<Commit>> {
+        let commit = match self.inner.find_commit(oid(wanted)) {
+            Err(error) if error.code() == ErrorCode::NotFound => return Ok(None),
+            commit => commit?,
+        };
+        let label = commit.message_encoding().ok().flatten();
+        let decode = |bytes: &[u8]| {
+            let declared = label.and_then(|label| encoding_rs::Encoding::for_label(label.as_bytes()));
+            let guessed = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+            clean(&declared.unwrap_or(guessed).decode(bytes).0)
+        };
+        // libgit2 hides the parents at a shallow boundary, which would make a cut look like a root.
+        let header = commit.raw_header_bytes().split(|&byte| byte == b'\n');
+        let parents = header.filter_map(|line| parse_id(str::from_utf8(line.strip_prefix(b"parent ")?).ok()?));
+        Ok(Some(Commit {
+            id: wanted,
+            parents: parents.collect(),
+            message: decode(commit.message_bytes()),
+            author: decode(commit.author().name_bytes()),
+            time: commit.time().seconds(),
+        }))
+    }
+
+    /// The paths whose content differs between two commits.
+    pub fn changed_paths(&self, from: CommitId, to: CommitId) -> Result<Vec<String>> {
+        let diff = self.inner.diff_tree_to_tree(Some(&self.tree(from)?), Some(&self.tree(to)?), None)?;
+        let paths = diff
+            .deltas()
+            .filter_map(|delta| Some(String::from_utf8_lossy(delta.new_file().path_bytes()?).into_owned()));
+        Ok(paths.collect())
+    }
+
+    fn tree(&self, commit: CommitId) -> Result<git2::Tree<'_>> {
+        let tree = self.inner.find_commit(oid(commit))?.tree_id();
+        if !self.has_object(id(tree)) {
+            command::fetch_promised(self, id(tree))?;
+        }
+        Ok(self.inner.find_tree(tree)?)
+    }
+}
+
+/// Text that can steer no terminal or log: LF line ends, and no control or direction characters.
+fn clean(text: &str) -> String {
+    let steers = |c: char| {
+        (c.is_control() && !matches!(c, '\n' | '\t')) || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    };
+    text.replace("\r\n", "\n").replace(steers, " ").trim().to_owned()
+}

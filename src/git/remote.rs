@@ -1,0 +1,118 @@
+//! Lists, fetches from and pushes to the remote.
+//!
+//! With a token for the remote's host this goes through git2. Otherwise the `git` program does it,
+//! as it knows the user's SSH keys and credential helpers and can deepen from a local path.
+
+use std::collections::BTreeMap;
+
+use url::Url;
+
+use super::command::GitProgram;
+use super::native::Native;
+use super::{Repo, TagTarget, Tags};
+use crate::config::Network;
+use crate::environment::Secret;
+use crate::error::Result;
+use crate::history::CommitId;
+use crate::net::{Failure, retry};
+
+/// An address that the token may go to.
+#[derive(Clone)]
+pub struct Route {
+    pub url: Url,
+    pub token: Secret,
+}
+
+#[derive(Default)]
+pub struct Listing {
+    /// By full name; a tag's commit stands under `NAME^{}`.
+    pub(super) refs: BTreeMap<String, CommitId>,
+    pub default_branch: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Depth {
+    /// What is new, leaving a shallow boundary where it is.
+    Unchanged,
+    Commits(u32),
+    Full,
+}
+
+pub enum Pushed {
+    Accepted,
+    /// The server's words, or ours when the ref was not where we expected it.
+    Refused(String),
+}
+
+pub(super) trait Channel {
+    fn list(&self) -> Result<Listing, Failure>;
+    fn fetch(&self, refs: &[String], depth: Depth) -> Result<(), Failure>;
+    fn push(&self, object: CommitId, name: &str, expected: Option<CommitId>) -> Result<Pushed, Failure>;
+}
+
+pub struct Remote {
+    channel: Box<dyn Channel>,
+    pub name: String,
+    network: Network,
+}
+
+impl Remote {
+    pub fn new(repo: &Repo, name: &str, route: Option<Route>, network: Network) -> Result<Self> {
+        let channel: Box<dyn Channel> = match route {
+            Some(route) if !repo.is_partial(name) => Box::new(Native::new(repo, route, &network)?),
+            route => Box::new(GitProgram::new(repo, name, route, &network)),
+        };
+        Ok(Self { channel, name: name.to_owned(), network })
+    }
+
+    pub fn list(&self) -> Result<Listing> {
+        retry(&self.network, &self.listing_task(), |_| self.channel.list())
+    }
+
+    /// For a look that the run can do without.
+    pub fn list_once(&self) -> Result<Listing> {
+        self.channel.list().map_err(|failure| failure.into_error(&self.listing_task()))
+    }
+
+    fn listing_task(&self) -> String {
+        format!("list the branches and tags of `{}`", self.name)
+    }
+
+    /// Fetches objects only: no local ref moves.
+    pub fn fetch(&self, refs: &[String], depth: Depth) -> Result<()> {
+        retry(&self.network, &format!("fetch from `{}`", self.name), |_| self.channel.fetch(refs, depth))
+    }
+
+    /// Sets the ref `name` if it still is at `expected`, which `object` must descend from.
+    /// That condition makes a repeat safe: after a try that was carried out, it sends nothing.
+    pub fn push(&self, object: CommitId, name: &str, expected: Option<CommitId>) -> Result<Pushed> {
+        retry(&self.network, &format!("push `{name}`"), |_| self.channel.push(object, name, expected))
+    }
+}
+
+impl Listing {
+    pub fn branch(&self, name: &str) -> Option<CommitId> {
+        self.refs.get(&format!("refs/heads/{name}")).copied()
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.refs.contains_key(name)
+    }
+
+    pub fn ref_at(&self, commit: CommitId) -> Option<&str> {
+        self.refs.iter().find(|(_, at)| **at == commit).map(|(name, _)| name.trim_end_matches("^{}"))
+    }
+
+    pub fn any_branch(&self) -> Option<&str> {
+        self.refs.keys().map(String::as_str).find(|name| *name == "HEAD" || name.starts_with("refs/heads/"))
+    }
+
+    pub fn tags(&self) -> Tags {
+        let tag = |(full_name, &object): (&String, &CommitId)| {
+            let name = full_name.strip_prefix("refs/tags/").filter(|name| !name.ends_with("^{}"))?;
+            let commit = self.refs.get(&format!("{full_name}^{{}}")).copied().unwrap_or(object);
+            Some((name.to_owned(), TagTarget { object, commit }))
+        };
+        self.refs.iter().filter_map(tag).collect()
+    }
+}

@@ -1,0 +1,92 @@
+//! The working tree and the index. Only named paths are ever touched, so that unrelated edits and
+//! the files that a sparse checkout leaves out stay as they are.
+
+use std::path::Path;
+
+use git2::build::{CheckoutBuilder, TreeUpdateBuilder};
+use git2::{ErrorCode, IndexEntryExtendedFlag, Repository, Status};
+
+use super::{Repo, oid};
+use crate::error::{Error, Result};
+use crate::history::CommitId;
+
+impl Repo {
+    /// What `path` would be committed as, if it or its index entry differs from HEAD's.
+    pub fn uncommitted(&self, path: &str) -> Result<Option<Vec<u8>>> {
+        let status = match self.inner.status_file(Path::new(path)) {
+            Err(error) if error.code() == ErrorCode::NotFound => Status::CURRENT,
+            status => status?,
+        };
+        let flags = self.inner.index()?.get_path(Path::new(path), 0).map_or(0, |entry| entry.flags_extended);
+        let is_sparse = IndexEntryExtendedFlag::from_bits_truncate(flags).is_skip_worktree();
+        if status == Status::CURRENT || (is_sparse && status == Status::WT_DELETED) {
+            return Ok(None);
+        }
+        let file = self.root.join(path);
+        if !file.is_file() {
+            return Ok(Some(Vec::new()));
+        }
+        Ok(Some(self.inner.find_blob(self.inner.blob_path(&file)?)?.content().to_vec()))
+    }
+
+    /// Writes a file as git would check it out, with the line ends that the checkout uses.
+    pub fn write_file(&self, path: &str, content: &[u8]) -> Result<()> {
+        let head = self.tree(self.head()?)?;
+        let mut update = TreeUpdateBuilder::new();
+        update.upsert(path, self.inner.blob(content)?, self.mode_of(&head, path));
+        let tree = self.inner.find_object(update.create_updated(&self.inner, &head)?, None)?;
+        self.check_out(&tree, [path].into_iter(), false)
+    }
+
+    /// Moves the checked-out branch, or a detached HEAD, forward to `target`.
+    pub fn advance(&self, target: CommitId) -> Result<()> {
+        let paths = self.changed_paths(self.head()?, target)?;
+        let snapshot = self.tree(target)?;
+        for path in &paths {
+            let wanted =
+                snapshot.get_path(Path::new(path)).ok().and_then(|entry| self.inner.find_blob(entry.id()).ok());
+            if self.uncommitted(path)?.is_some_and(|found| found != wanted.as_ref().map_or(&[][..], |it| it.content()))
+            {
+                return Err(Error::usage(format!(
+                    "`{path}` has uncommitted changes, and the release commit changes it too"
+                ))
+                .help("commit or discard them, and run again"));
+            }
+        }
+        self.check_out(snapshot.as_object(), paths.iter().map(String::as_str), true)?;
+        let mut index = self.inner.index()?;
+        for path in paths.iter().map(Path::new) {
+            // The checkout skips a file that has the right content already, and its index entry with it.
+            if self.root.join(path).is_file() { index.add_path(path) } else { index.remove_path(path) }?;
+        }
+        index.write()?;
+        self.inner.head()?.set_target(oid(target), "tagwright: release")?;
+        Ok(())
+    }
+
+    fn check_out<'a>(&self, tree: &git2::Object, paths: impl Iterator<Item = &'a str>, stage: bool) -> Result<()> {
+        let mut checkout = CheckoutBuilder::new();
+        checkout.force().recreate_missing(true).disable_pathspec_match(true).update_index(stage);
+        let mut paths = paths.peekable();
+        // To libgit2, no paths means all paths.
+        if paths.peek().is_some() {
+            paths.for_each(|path| _ = checkout.path(path));
+            self.inner.checkout_tree(tree, Some(&mut checkout))?;
+        }
+        Ok(())
+    }
+
+    /// Checks `commit` out in the empty `directory`, as a repository that borrows our objects.
+    pub fn check_out_copy(&self, commit: CommitId, tag: &str, directory: &Path) -> Result<()> {
+        let git_directory = Repository::init(directory)?.path().to_owned();
+        let objects = self.common_directory().join("objects");
+        fs_err::write(git_directory.join("objects/info/alternates"), objects.as_os_str().as_encoded_bytes())?;
+        if self.is_shallow() {
+            fs_err::copy(self.common_directory().join("shallow"), git_directory.join("shallow"))?;
+        }
+        let copy = Repository::open(directory)?;
+        copy.set_head_detached(oid(commit))?;
+        copy.reference(&format!("refs/tags/{tag}"), oid(commit), true, "")?;
+        Ok(copy.checkout_head(Some(CheckoutBuilder::new().force()))?)
+    }
+}

@@ -1,0 +1,98 @@
+//! Makes commits and tags in the local repository.
+
+use std::path::Path;
+
+use git2::build::TreeUpdateBuilder;
+use git2::{AttrCheckFlags, FileMode, Signature, Time};
+
+use super::{Repo, id, oid};
+use crate::error::{Error, Result};
+use crate::history::CommitId;
+
+pub struct Identity {
+    pub name: String,
+    pub email: String,
+    pub time: jiff::Timestamp,
+}
+
+impl Identity {
+    pub fn new(name: &str, email: &str) -> Result<Self> {
+        let time = jiff::Timestamp::from_second(jiff::Timestamp::now().as_second()).map_err(Error::usage)?;
+        let identity = Self { name: name.trim().to_owned(), email: email.trim().to_owned(), time };
+        if identity.signature().is_err() || [name, email].concat().contains(char::is_control) {
+            return Err(Error::usage(format!("git does not accept `{name} <{email}>` as a committer"))
+                .help("give a name and an address, each on one line and without angle brackets")
+                .setting("git-committer-name"));
+        }
+        Ok(identity)
+    }
+
+    fn signature(&self) -> Result<Signature<'static>> {
+        Ok(Signature::new(&self.name, &self.email, &Time::new(self.time.as_second(), 0))?)
+    }
+}
+
+impl Repo {
+    /// A commit on top of HEAD with the working tree's `paths`. No ref and no index entry moves.
+    pub fn commit_paths(&self, paths: &[String], message: &str, identity: &Identity) -> Result<CommitId> {
+        let parent = self.inner.find_commit(oid(self.head()?))?;
+        let base = parent.tree()?;
+        let mut update = TreeUpdateBuilder::new();
+        for path in paths {
+            let file = self.root.join(path);
+            if let Ok(Some(filter)) = self.inner.get_attr(Path::new(path), "filter", AttrCheckFlags::default()) {
+                return Err(Error::usage(format!(
+                    "`{path}` goes through the git filter `{filter}`, which tagwright cannot run"
+                ))
+                .help("keep it out of the release commit, or take it out of the filter in `.gitattributes`"));
+            } else if file.is_file() {
+                update.upsert(path, self.inner.blob_path(&file)?, self.mode_of(&base, path));
+            } else if base.get_path(Path::new(path)).is_ok() {
+                update.remove(path);
+            }
+        }
+        let tree = self.inner.find_tree(update.create_updated(&self.inner, &base)?)?;
+        let signature = identity.signature()?;
+        Ok(id(self.inner.commit(None, &signature, &signature, message, &tree, &[&parent])?))
+    }
+
+    /// A tracked file keeps its mode; a new one has the file system's.
+    pub(super) fn mode_of(&self, base: &git2::Tree, path: &str) -> FileMode {
+        let file = self.root.join(path);
+        let is_executable = match base.get_path(Path::new(path)) {
+            _ if file.is_symlink() => return FileMode::Link,
+            Ok(entry) => entry.filemode() == i32::from(FileMode::BlobExecutable),
+            Err(_) => is_executable(&file),
+        };
+        if is_executable { FileMode::BlobExecutable } else { FileMode::Blob }
+    }
+
+    /// An annotated tag's object, with no ref to it yet.
+    pub fn tag_object(&self, name: &str, commit: CommitId, message: &str, identity: &Identity) -> Result<CommitId> {
+        let target = self.inner.find_object(oid(commit), None)?;
+        Ok(id(self.inner.tag_annotation_create(name, &target, &identity.signature()?, message)?))
+    }
+
+    pub fn set_tag(&self, name: &str, object: CommitId) -> Result<()> {
+        self.set_ref(&format!("refs/tags/{name}"), object)
+    }
+
+    pub fn set_tracking_branch(&self, remote: &str, branch: &str, commit: CommitId) -> Result<()> {
+        self.set_ref(&format!("refs/remotes/{remote}/{branch}"), commit)
+    }
+
+    fn set_ref(&self, name: &str, object: CommitId) -> Result<()> {
+        self.inner.reference(name, oid(object), true, "tagwright")?;
+        Ok(())
+    }
+}
+
+#[cfg(unix)]
+fn is_executable(file: &Path) -> bool {
+    file.metadata().is_ok_and(|metadata| std::os::unix::fs::MetadataExt::mode(&metadata) & 0o100 != 0)
+}
+
+#[cfg(not(unix))]
+fn is_executable(_: &Path) -> bool {
+    false
+}

@@ -1,0 +1,224 @@
+//! The part of the commit graph that has been read, and what it proves.
+//!
+//! Only ancestry is used, never dates. A parent that has not been read is a *cut*: anything may lie
+//! behind it, so each question says whether the cuts could change its answer.
+
+use std::collections::HashMap;
+use std::fmt;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+pub struct CommitId(pub [u8; 20]);
+
+impl CommitId {
+    pub fn short(self) -> String {
+        self.to_string()[..7].to_owned()
+    }
+}
+
+impl fmt::Display for CommitId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Commit {
+    pub id: CommitId,
+    pub parents: Vec<CommitId>,
+    /// With LF line ends and no other control characters.
+    pub message: String,
+    pub author: String,
+    /// Seconds since the epoch; shown, never used for order.
+    pub time: i64,
+}
+
+impl Commit {
+    pub fn subject(&self) -> &str {
+        self.message.lines().next().unwrap_or_default().trim()
+    }
+}
+
+struct Node {
+    id: CommitId,
+    parents: Vec<usize>,
+    commit: Option<Commit>,
+}
+
+#[derive(Default)]
+pub struct History {
+    nodes: Vec<Node>,
+    index: HashMap<CommitId, usize>,
+}
+
+/// A set of commits that is closed under "parent of".
+pub struct Ancestry<'a> {
+    history: &'a History,
+    members: Vec<bool>,
+}
+
+impl History {
+    pub fn insert(&mut self, commit: Commit) {
+        let parents = commit.parents.iter().map(|&parent| self.node(parent)).collect();
+        let node = self.node(commit.id);
+        self.nodes[node].parents = parents;
+        self.nodes[node].commit = Some(commit);
+    }
+
+    /// Notes a commit that should be read.
+    pub fn want(&mut self, id: CommitId) {
+        self.node(id);
+    }
+
+    fn node(&mut self, id: CommitId) -> usize {
+        *self.index.entry(id).or_insert_with(|| {
+            self.nodes.push(Node { id, parents: Vec::new(), commit: None });
+            self.nodes.len() - 1
+        })
+    }
+
+    pub fn get(&self, id: CommitId) -> Option<&Commit> {
+        self.nodes[*self.index.get(&id)?].commit.as_ref()
+    }
+
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = CommitId> {
+        self.nodes.iter().map(|node| node.id)
+    }
+
+    pub fn unread(&self) -> Vec<CommitId> {
+        self.nodes.iter().filter(|node| node.commit.is_none()).map(|node| node.id).collect()
+    }
+
+    /// The given commits and all their known ancestors.
+    pub fn ancestry(&self, tips: impl IntoIterator<Item = CommitId>) -> Ancestry<'_> {
+        let mut ancestry = Ancestry { history: self, members: vec![false; self.nodes.len()] };
+        for tip in tips {
+            ancestry.add_nodes(tip);
+        }
+        ancestry
+    }
+
+    /// The commits of `head` that none of `excluded` has, parents first.
+    pub fn range(&self, head: CommitId, excluded: impl IntoIterator<Item = CommitId>) -> Vec<&Commit> {
+        self.ancestry(excluded).add(head)
+    }
+
+    /// Whether reading more could change neither `range(head, base)` nor the answer to
+    /// "is it an ancestor of `head`?" for any of `others`.
+    ///
+    /// A commit that descends from every cut cannot also lie behind one, as the graph has no cycles.
+    pub fn is_certain(&self, head: CommitId, base: Option<CommitId>, others: &[CommitId]) -> bool {
+        let reached = self.ancestry([head]).members;
+        let is_cut = |&node: &usize| reached[node] && self.nodes[node].commit.is_none();
+        let cuts: Vec<usize> = (0..self.nodes.len()).filter(is_cut).collect();
+        if cuts.is_empty() {
+            return self.get(head).is_some();
+        }
+        let released = self.ancestry(base).members;
+        if cuts.iter().any(|&cut| !released[cut]) || base.is_some_and(|base| self.get(base).is_none()) {
+            return false;
+        }
+        let clear = self.descendants_of_all(&cuts);
+        let range_is_clear = (0..self.nodes.len()).all(|node| !reached[node] || released[node] || clear[node]);
+        let is_placed = |id: &CommitId| self.index.get(id).is_some_and(|&node| reached[node] || clear[node]);
+        range_is_clear && others.iter().all(is_placed)
+    }
+
+    fn descendants_of_all(&self, roots: &[usize]) -> Vec<bool> {
+        let mut children = vec![Vec::new(); self.nodes.len()];
+        for (child, node) in self.nodes.iter().enumerate() {
+            for &parent in &node.parents {
+                children[parent].push(child);
+            }
+        }
+        // A node stays in the race only while every root so far has reached it.
+        let mut roots_reached = vec![0; self.nodes.len()];
+        for (round, &root) in roots.iter().enumerate() {
+            let mut seen = vec![false; self.nodes.len()];
+            let mut stack = vec![root];
+            while let Some(node) = stack.pop() {
+                if !std::mem::replace(&mut seen[node], true) {
+                    roots_reached[node] += usize::from(roots_reached[node] == round);
+                    stack.extend(&children[node]);
+                }
+            }
+        }
+        roots_reached.into_iter().map(|count| count == roots.len()).collect()
+    }
+}
+
+impl<'a> Ancestry<'a> {
+    pub fn contains(&self, id: CommitId) -> bool {
+        self.history.index.get(&id).is_some_and(|&node| self.members[node])
+    }
+
+    /// Adds `tip` and its ancestors; returns the commits that were not yet members, parents first.
+    pub fn add(&mut self, tip: CommitId) -> Vec<&'a Commit> {
+        let nodes = &self.history.nodes;
+        self.add_nodes(tip).into_iter().filter_map(|node| nodes[node].commit.as_ref()).collect()
+    }
+
+    fn add_nodes(&mut self, tip: CommitId) -> Vec<usize> {
+        let mut added = Vec::new();
+        let mut stack: Vec<_> = self.history.index.get(&tip).map(|&node| (node, false)).into_iter().collect();
+        while let Some((node, parents_done)) = stack.pop() {
+            if parents_done {
+                added.push(node);
+            } else if !std::mem::replace(&mut self.members[node], true) {
+                stack.push((node, true));
+                stack.extend(self.history.nodes[node].parents.iter().rev().map(|&parent| (parent, false)));
+            }
+        }
+        added
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn id(number: usize) -> CommitId {
+        CommitId([number as u8; 20])
+    }
+
+    fn graph(parents: &[Vec<usize>], read: impl Fn(usize) -> bool) -> History {
+        let mut history = History::default();
+        for (number, parents) in parents.iter().enumerate().filter(|(number, _)| read(*number)) {
+            let parents = parents.iter().copied().map(id).collect();
+            history.insert(Commit { id: id(number), parents, message: String::new(), author: String::new(), time: 0 });
+        }
+        history
+    }
+
+    /// Seeded random graphs with random unread parts: "certain" must mean "as with the whole graph".
+    #[test]
+    fn a_certain_answer_is_the_whole_graphs_answer() {
+        let mut seed = 7_u64;
+        let mut random = |below: usize| {
+            seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            (seed >> 33) as usize % below
+        };
+        let mut certain_with_cuts = 0;
+        for _ in 0..20_000 {
+            let parents: Vec<Vec<usize>> = (0..14_usize)
+                .map(|n| (0..(1 + random(2)).min(n)).map(|_| n - 1 - random(n.min(4))).collect())
+                .collect();
+            let unread = [random(12), random(6)];
+            let (head, base, other) = (id(13), id(random(13)), id(random(13)));
+            let (whole, part) = (graph(&parents, |_| true), graph(&parents, |n| !unread.contains(&n)));
+            if !part.ancestry([head]).contains(base) || !part.is_certain(head, Some(base), &[other]) {
+                continue;
+            }
+            let answers = |history: &History| {
+                let range: Vec<_> = history.range(head, [base]).iter().map(|commit| commit.id).collect();
+                (range, history.ancestry([head]).contains(other))
+            };
+            assert_eq!(answers(&part), answers(&whole), "{parents:?} without {unread:?}");
+            certain_with_cuts += usize::from(part.unread().iter().any(|&cut| part.ancestry([head]).contains(cut)));
+        }
+        assert!(certain_with_cuts > 500, "only {certain_with_cuts} cases were decided early");
+    }
+}

@@ -1,0 +1,39 @@
+//! Turns SIGINT and SIGTERM into an error, so that a cancelled run cleans up like a failed one.
+//!
+//! As a container's first process, tagwright would otherwise not receive them at all.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::error::{Error, Kind, Result};
+
+/// How long a wait may go without a look at the flag.
+pub const POLL: Duration = Duration::from_millis(20);
+
+static RAISED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+pub fn listen() -> Result<()> {
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&RAISED))?;
+    }
+    Ok(())
+}
+
+pub fn check() -> Result<()> {
+    if RAISED.load(Ordering::Relaxed) {
+        return Err(Error::new(Kind::Interrupted, "interrupted").help("run again to go on from here"));
+    }
+    Ok(())
+}
+
+pub fn sleep(duration: Duration) -> Result<()> {
+    let start = Instant::now();
+    while let Some(left) = duration.checked_sub(start.elapsed()) {
+        check()?;
+        std::thread::sleep(left.min(POLL));
+    }
+    Ok(())
+}

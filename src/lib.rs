@@ -1,0 +1,40 @@
+//! The `tagwright` program. Its interface is the command line and the Action; `docs/architecture.md`
+//! maps the modules.
+
+#![cfg_attr(not(test), deny(clippy::unwrap_used, clippy::expect_used, clippy::panic))]
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
+mod action;
+mod apply;
+mod cli;
+mod commands;
+mod commits;
+mod config;
+mod environment;
+mod error;
+mod forge;
+mod gather;
+mod git;
+mod history;
+mod interrupt;
+mod net;
+mod notes;
+mod plan;
+mod report;
+mod session;
+mod stamp;
+mod version;
+mod workspace;
+
+use std::process::ExitCode;
+
+/// Runs the command that this process's arguments name.
+pub fn run() -> ExitCode {
+    match cli::run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            report::console::fail(&error);
+            ExitCode::from(error.kind.exit_code())
+        }
+    }
+}

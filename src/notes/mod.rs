@@ -1,0 +1,101 @@
+//! Release notes and changelog sections, through minijinja.
+
+pub mod changelog;
+mod context;
+mod escape;
+mod outline;
+
+use minijinja::syntax::SyntaxConfig;
+use minijinja::value::Serde;
+use minijinja::{AutoEscape, Environment, UndefinedBehavior};
+
+use crate::commits::{Change, Rules};
+use crate::error::{Error, Place, Result};
+use crate::stamp::Text;
+
+pub use context::{Edition, Links};
+pub use escape::{code_span, markdown};
+pub use outline::Style;
+
+const BUILT_IN: [(&str, &str); 4] = [
+    ("builtin/changes.md", include_str!("templates/changes.md.j2")),
+    ("builtin/notes.md", include_str!("templates/notes.md.j2")),
+    ("builtin/changelog.md", include_str!("templates/changelog.md.j2")),
+    ("builtin/changelog.rst", include_str!("templates/changelog.rst.j2")),
+];
+/// Template instructions for one release; an endless loop ends within seconds.
+const FUEL: u64 = 50_000_000;
+
+/// The user's replacements for the built-in templates.
+#[derive(Default)]
+pub struct Templates {
+    pub notes: Option<Text>,
+    pub changelog: Option<Text>,
+}
+
+pub struct Writer<'a> {
+    engine: Environment<'a>,
+    templates: &'a Templates,
+    rules: &'a Rules,
+    links: Option<&'a Links>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(templates: &'a Templates, rules: &'a Rules, links: Option<&'a Links>) -> Result<Self> {
+        let mut writer = Self { engine: Environment::new(), templates, rules, links };
+        let syntax = SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build();
+        writer.engine.set_syntax(syntax.map_err(Error::usage)?);
+        writer.engine.set_undefined_behavior(UndefinedBehavior::Strict);
+        writer.engine.set_auto_escape_callback(|_| AutoEscape::None);
+        writer.engine.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
+        writer.engine.set_fuel(Some(FUEL));
+        writer.engine.set_debug(true);
+        writer.engine.add_filter("markdown", |text: &str| markdown(text, None));
+        let own = writer.own().map(|text| (text.path.as_str(), text.content.as_str()));
+        for (name, source) in BUILT_IN.into_iter().chain(own) {
+            writer.engine.add_template(name, source).map_err(|error| writer.explain(&error))?;
+        }
+        Ok(writer)
+    }
+
+    pub fn notes(&self, edition: &Edition, changes: &[Change]) -> Result<String> {
+        let name = self.templates.notes.as_ref().map_or("builtin/notes.md", |text| &text.path);
+        self.render(name, edition, changes, Style::default())
+    }
+
+    pub fn changelog_section(&self, edition: &Edition, changes: &[Change], style: Style) -> Result<String> {
+        let built_in = if style.is_rst { "builtin/changelog.rst" } else { "builtin/changelog.md" };
+        let name = self.templates.changelog.as_ref().map_or(built_in, |text| &text.path);
+        self.render(name, edition, changes, style)
+    }
+
+    fn render(&self, name: &str, edition: &Edition, changes: &[Change], style: Style) -> Result<String> {
+        let context = context::build(edition, changes, self.rules, self.links, style);
+        let text = self.engine.get_template(name).and_then(|template| template.render(Serde(&context)));
+        Ok(text.map_err(|error| self.explain(&error))?.replace("\r\n", "\n").trim().to_owned())
+    }
+
+    fn own(&self) -> impl Iterator<Item = &'a Text> + use<'a> {
+        self.templates.notes.iter().chain(&self.templates.changelog)
+    }
+
+    fn explain(&self, error: &minijinja::Error) -> Error {
+        let cause = error.detail().map_or(error.kind().to_string(), |detail| format!("{}: {detail}", error.kind()));
+        let explained = Error::usage(format!("cannot render `{}`: {cause}", error.name().unwrap_or("a template")))
+            .help("docs/changelog.md lists what a template can use");
+        match self.own().find(|text| Some(text.path.as_str()) == error.name()) {
+            Some(text) => explained.at(Place::new(&text.path, &text.content, error.range().unwrap_or_default())),
+            None => explained,
+        }
+    }
+}
+
+/// `text` within `limit` bytes, cut between entries and closed with `ending` if it was longer.
+pub fn shortened(text: &str, limit: usize, ending: &str) -> String {
+    if text.len() <= limit {
+        return text.to_owned();
+    }
+    let room = &text[..text.floor_char_boundary(limit.saturating_sub(ending.len() + 2))];
+    let cut = room.rfind("\n- ").or_else(|| room.rfind('\n')).unwrap_or(room.len());
+    format!("{}\n\n{ending}", room[..cut].trim_end())
+}

@@ -1,0 +1,163 @@
+//! Everything that the planner may know about the repository and its remote.
+
+use crate::error::Error;
+use crate::history::{CommitId, History};
+use crate::notes::{Edition, Links, Templates};
+use crate::version::{Spelling, TagFormat, Version};
+use crate::workspace::Project;
+
+pub struct Facts {
+    pub package: String,
+    pub project: Project,
+    pub tag_format: TagFormat,
+    /// Of tags and outputs.
+    pub spelling: Spelling,
+    pub history: History,
+    /// What is checked out.
+    pub checkout: CommitId,
+    /// What the plan is about: `checkout`, or the release commit that an earlier attempt made of it.
+    pub head: CommitId,
+    pub position: Position,
+    pub default_branch: Option<String>,
+    pub remote_branch: RemoteBranch,
+    /// On any branch, lowest first.
+    pub releases: Vec<Known>,
+    pub destination: Destination,
+    pub links: Option<Links>,
+    pub templates: Templates,
+    /// Version files and changelogs with uncommitted changes, and what they hold now.
+    pub uncommitted: Vec<(String, Vec<u8>)>,
+    /// Seconds since the epoch.
+    pub now: i64,
+    /// What would stop any release, such as a missing token.
+    pub obstacles: Vec<Error>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Position {
+    Branch {
+        name: String,
+        is_checked_out: bool,
+    },
+    /// On no branch, and nothing names one.
+    Detached,
+    /// A pull request, a merge queue or a tag; the text says which.
+    NeverReleases(String),
+}
+
+impl Position {
+    pub fn branch(&self) -> Option<&str> {
+        match self {
+            Self::Branch { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+}
+
+/// Where the remote's branch stands, seen from `head`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum RemoteBranch {
+    NotAsked,
+    Missing,
+    AtHead,
+    /// At this ancestor: there are commits to push.
+    Behind(CommitId),
+    /// At this descendant.
+    MovedOn(CommitId),
+    /// Somewhere else, or rewound.
+    Diverged(CommitId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Destination {
+    Local,
+    /// Tags go by git push, and there is no hosted release.
+    Git,
+    GitHub,
+}
+
+/// A release that has a tag, a release commit, or both.
+#[derive(Clone, Debug)]
+pub struct Known {
+    pub version: Version,
+    pub tag: String,
+    pub commit: CommitId,
+    pub tag_state: TagState,
+    /// This and what follows is looked up for the latest release only.
+    pub is_release_commit: bool,
+    /// Tagwright began it, and so may finish it.
+    pub is_ours: bool,
+    /// An earlier attempt of this workflow run made it.
+    pub is_from_this_run: bool,
+    /// False only when GitHub was asked and has no published release.
+    pub is_published: bool,
+}
+
+impl Known {
+    pub fn new(version: Version, tag: &str, commit: CommitId, tag_state: TagState) -> Self {
+        let tag = tag.to_owned();
+        Self {
+            version,
+            tag,
+            commit,
+            tag_state,
+            is_release_commit: false,
+            is_ours: false,
+            is_from_this_run: false,
+            is_published: true,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TagState {
+    Absent,
+    LocalOnly,
+    Present,
+}
+
+/// The releases that a commit builds on.
+#[derive(Clone, Copy)]
+pub struct Past<'a> {
+    pub latest: Option<&'a Known>,
+    pub latest_final: Option<&'a Known>,
+}
+
+impl<'a> Past<'a> {
+    /// The highest among `releases`, which come lowest first, that `head` descends from.
+    pub fn of(history: &History, head: CommitId, releases: impl DoubleEndedIterator<Item = &'a Known>) -> Self {
+        let ancestry = history.ancestry([head]);
+        let mut reachable = releases.rev().filter(|known| ancestry.contains(known.commit)).peekable();
+        Self { latest: reachable.peek().copied(), latest_final: reachable.find(|known| !known.version.is_prerelease()) }
+    }
+
+    /// The release that the notes of `version` start from: a final release's include its prereleases.
+    pub fn start_of(self, version: &Version) -> Option<&'a Known> {
+        if version.is_prerelease() { self.latest } else { self.latest_final }
+    }
+}
+
+impl Facts {
+    pub fn spell(&self, version: &Version) -> String {
+        version.spelled(self.spelling)
+    }
+
+    /// `version` with its tag and its time, and the release that its notes start from.
+    pub fn edition(&self, release: Option<(&Version, &str, i64)>, start: Option<&Known>) -> Edition {
+        let date = |time| jiff::Timestamp::from_second(time).unwrap_or_default().strftime("%Y-%m-%d").to_string();
+        Edition {
+            package: self.package.clone(),
+            version: release.map(|(version, ..)| self.spell(version)),
+            tag: release.map(|(_, tag, _)| tag.to_owned()),
+            previous_version: start.map(|known| self.spell(&known.version)),
+            previous_tag: start.map(|known| known.tag.clone()),
+            is_prerelease: release.is_some_and(|(version, ..)| version.is_prerelease()),
+            date: release.map(|(.., time)| date(time)),
+        }
+    }
+
+    pub fn time_of(&self, known: &Known) -> i64 {
+        self.history.get(known.commit).map_or(self.now, |commit| commit.time)
+    }
+}

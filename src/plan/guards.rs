@@ -1,0 +1,158 @@
+//! The rules that refuse a version, and what else would stop a release before its first write.
+
+use super::choose::{Cause, Choice};
+use super::{Channel, Destination, Known, Past, Planner, Position, Release, RemoteBranch, Step, TagState};
+use crate::commits::Reading;
+use crate::error::{Error, Result};
+use crate::version::{Level, Version};
+
+impl Planner<'_> {
+    pub(super) fn guard(&self, choice: &Choice, channel: &Channel, past: Past, unreleased: &Reading) -> Result<()> {
+        let facts = self.facts;
+        let Choice { version, cause } = choice;
+        let shown = facts.spell(version);
+        let way_out = |above: &Version| {
+            let free = facts.spell(&self.first_free_above(above));
+            format!("force a free version, with `--force {free}` or a commit with the footer `Release-As: {free}`")
+        };
+        if let Some(line) = channel.line.filter(|line| !line.contains(version)) {
+            let strongest = unreleased.changes.iter().max_by_key(|change| change.level).filter(|_| !cause.is_exact());
+            let culprit =
+                strongest.map_or(cause.to_string(), |it| format!("see {} `{}`", it.commit.id.short(), it.line));
+            return Err(Error::refused(format!("{shown} is outside {line}, the range of this branch: {culprit}"))
+                .help("revert that change here, or force a version within the range"));
+        }
+        if let Some(known) = facts.releases.iter().find(|known| known.version == *version) {
+            let (tag, commit) = (&known.tag, known.commit.short());
+            let taken = format!("{shown} is taken: {cause}, but `{tag}` is already on {commit}");
+            return Err(match facts.history.ancestry([facts.head]).contains(known.commit) {
+                true => Error::refused(taken).help(way_out(past.latest.map_or(version, |latest| &latest.version))),
+                false => Error::refused(format!("{taken}, which is not an ancestor of this commit")).help(format!(
+                    "it was amended, rebased or released from another branch, and a tag is never moved; \
+                     bring it into this branch with `git merge {tag}`, or {}",
+                    way_out(version)
+                )),
+            });
+        }
+        // With no release in its history at all, the branch was rewritten and the count would start over.
+        let elsewhere = || self.highest_final().filter(|_| !cause.is_exact() && channel.line.is_none());
+        if let Some(known) = past.latest.or_else(elsewhere).filter(|known| known.version > *version) {
+            return Err(Error::refused(format!("{shown} would go backwards from `{}`: {cause}", known.tag))
+                .help(way_out(&known.version)));
+        }
+        let leads_up_to = |declared: &Version| version.is_prerelease() && version.finalized() == *declared;
+        if let Some((declared, file)) = facts.project.declared().filter(|(it, _)| it > version && !leads_up_to(it)) {
+            return Err(Error::refused(format!("{shown} would go backwards from the version in the files: {cause}"))
+                .at(file.place())
+                .help(format!("correct that version, or {}", way_out(&declared))));
+        }
+        if facts.tag_format.version(&self.label(version).tag).is_none() {
+            return Err(Error::refused(format!("{shown} would not be recognised as a release later: {cause}"))
+                .help("number a prerelease, as in `1.2.0-rc.1`"));
+        }
+        match cause {
+            Cause::Declared(path) => self.guard_agreement(version, path),
+            _ => self.guard_spelling(version),
+        }
+    }
+
+    /// A declared release makes no commit, so a file that lags would be released lagging.
+    fn guard_agreement(&self, version: &Version, path: &str) -> Result<()> {
+        let mut declaring = self.facts.project.files.iter().filter(|file| !file.is_lock);
+        let Some(file) = declaring.find(|file| file.version().is_some_and(|own| own != *version)) else {
+            return Ok(());
+        };
+        let shown = self.facts.spell(version);
+        Err(Error::refused(format!("the version files disagree: `{path}` has {shown}, `{}` has {}", file.text.path, file.written()))
+            .at(file.place())
+            .help(format!(
+                "write the same version into both, or have that done with `--force {shown}`; \
+                 if one is not the project's version, set `detect-version-files = false` and list the others in `version-files`"
+            )))
+    }
+
+    fn guard_spelling(&self, version: &Version) -> Result<()> {
+        let mut files = self.facts.project.files.iter();
+        let Some(file) = files.find(|file| !version.can_be_spelled(file.spelling.unwrap_or(self.facts.spelling)))
+        else {
+            return Ok(());
+        };
+        Err(Error::usage(format!("`{}` cannot hold the version {version}", file.text.path)).at(file.place()).help(
+            "PEP 440 has only the prerelease tokens `alpha`, `beta`, `rc` and `dev`, and SemVer has no post-releases",
+        ))
+    }
+
+    fn highest_final(&self) -> Option<&Known> {
+        self.facts.releases.iter().rfind(|known| !known.version.is_prerelease() && known.tag_state != TagState::Absent)
+    }
+
+    fn first_free_above(&self, version: &Version) -> Version {
+        let mut free = version.bumped(if version.is_prerelease() { Level::None } else { Level::Patch });
+        for known in &self.facts.releases {
+            if known.version == free {
+                free = free.bumped(Level::Patch);
+            }
+        }
+        free
+    }
+
+    /// What is odd about releasing `version`, but no reason to stop.
+    pub(super) fn cautions(&self, version: &Version) -> Vec<String> {
+        let facts = self.facts;
+        let mut cautions = Vec::new();
+        let is_maintenance = facts.position.branch().and_then(crate::version::Line::of_branch).is_some();
+        if let Some(known) = self.highest_final().filter(|known| known.version > *version && !is_maintenance) {
+            cautions.push(format!("`{}` is higher, but is not in this branch's history", known.tag));
+        }
+        if facts.project.declared().is_some_and(|(declared, _)| declared == *version) {
+            let stale =
+                facts.project.files.iter().find(|file| file.is_lock && file.version().as_ref() != Some(version));
+            cautions.extend(stale.map(|file| format!("{} still has the version {}", file.place(), file.written())));
+        }
+        if self.config.hosts_release() && facts.destination == Destination::Git && facts.links.is_none() {
+            cautions
+                .push("the remote is not on GitHub, so the release is a tag alone, without notes or assets".to_owned());
+        }
+        cautions
+    }
+
+    pub(super) fn obstacles(&self, releases: &[Release]) -> Vec<Error> {
+        let facts = self.facts;
+        let steps: Vec<&Step> = releases.iter().flat_map(|release| &release.steps).collect();
+        if steps.is_empty() {
+            return Vec::new();
+        }
+        let mut obstacles = facts.obstacles.clone();
+        if facts.destination != Destination::Local {
+            obstacles.extend(self.branch_obstacle());
+        }
+        for (path, found) in &facts.uncommitted {
+            // What a killed run left behind is the planned edit itself.
+            let is_lost =
+                |step: &&Step| matches!(step, Step::Write(edit) if edit.path == *path && edit.content != *found);
+            if steps.iter().any(is_lost) {
+                let advice = "commit or discard them before the release";
+                obstacles.push(
+                    Error::usage(format!("`{path}` has uncommitted changes, and the release edits it")).help(advice),
+                );
+            }
+        }
+        obstacles
+    }
+
+    fn branch_obstacle(&self) -> Option<Error> {
+        let Position::Branch { name, is_checked_out } = &self.facts.position else {
+            return Some(Error::usage("HEAD is on no branch").help("name the branch to release with `--branch`"));
+        };
+        let unpushed =
+            |what: String| Some(Error::usage(what).help("push it first, or release locally with `--no-push`"));
+        match self.facts.remote_branch {
+            RemoteBranch::Missing => unpushed(format!("the remote has no branch `{name}`")),
+            // A detached checkout may be anybody's pull request, which must not reach the branch through us.
+            RemoteBranch::Behind(_) if !is_checked_out || !self.config.commits() => {
+                unpushed(format!("the commit {} is not on the remote's `{name}`", self.facts.head.short()))
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The steps of a release, in order. A resumed release gets those that the remote still lacks.
+
+use super::{Destination, Edit, Known, Label, Planner, RemoteBranch, Step, TagState};
+use crate::commits::RELEASE_TRAILER;
+use crate::config::Mode;
+use crate::history::CommitId;
+
+impl Planner<'_> {
+    pub(super) fn hosts(&self) -> bool {
+        self.config.hosts_release() && self.facts.destination == Destination::GitHub
+    }
+
+    pub(super) fn is_unfinished(&self, known: &Known) -> bool {
+        known.is_ours && (self.is_unpushed(known.commit) || self.lacks_tag(known) || self.lacks_release(known))
+    }
+
+    pub(super) fn is_unpushed(&self, commit: CommitId) -> bool {
+        let is_missing_from = |tip| !self.facts.history.ancestry([tip]).contains(commit);
+        let pushes = self.facts.destination != Destination::Local;
+        pushes && matches!(self.facts.remote_branch, RemoteBranch::Behind(tip) if is_missing_from(tip))
+    }
+
+    fn lacks_tag(&self, known: &Known) -> bool {
+        let needed = if self.facts.destination == Destination::Local { TagState::LocalOnly } else { TagState::Present };
+        self.config.tag && known.tag_state < needed
+    }
+
+    fn lacks_release(&self, known: &Known) -> bool {
+        self.hosts() && (self.lacks_tag(known) || !known.is_published)
+    }
+
+    /// `pushed` is a commit that an earlier release of this plan pushes.
+    pub(super) fn fresh_steps(&self, label: &Label, edits: Vec<Edit>, pushed: Option<CommitId>) -> Vec<Step> {
+        let paths: Vec<String> = edits.iter().map(|edit| edit.path.clone()).collect();
+        let commits = self.config.commits() && !paths.is_empty();
+        let (mut steps, restore) = self.prepare(edits, self.hosts());
+        if commits {
+            let subject = self.config.commit_message.replace("{version}", &label.version).replace("{tag}", &label.tag);
+            let message = format!("{}\n\n{RELEASE_TRAILER}: {}\n", subject.trim(), label.tag);
+            steps.push(Step::Commit { message, paths, extra: self.config.commit_files.clone() });
+        }
+        if self.facts.destination != Destination::Local {
+            let (branch, from) = (self.branch(), pushed.unwrap_or(self.remote_tip()));
+            let has_news = commits || from != self.facts.head;
+            steps.push(if has_news { Step::Push { branch, from } } else { Step::ConfirmBranch { branch } });
+        }
+        steps.extend(commits.then_some(Step::Advance));
+        steps.extend(self.config.tag.then(|| self.tag_step()));
+        steps.extend(self.hosts().then(|| self.hosting_steps()).into_iter().flatten());
+        steps.extend(restore);
+        steps
+    }
+
+    /// `is_last` when the checkout ends on this release, so that later workflow steps need its build.
+    pub(super) fn resumed_steps(&self, known: &Known, is_last: bool) -> Vec<Step> {
+        let lacks_release = self.lacks_release(known);
+        let (mut steps, mut restore) = (Vec::new(), None);
+        if is_last {
+            let stamps = if self.was_declared(known) { Vec::new() } else { self.stamps(&known.version) };
+            (steps, restore) = self.prepare(stamps, lacks_release);
+        } else if lacks_release && !self.config.assets.is_empty() {
+            // Without its stamps, a commit would build as another version.
+            let can_build = known.is_release_commit || self.was_declared(known) || self.facts.project.files.is_empty();
+            steps.push(Step::CheckOutCopy);
+            steps.extend(self.build_step().filter(|_| can_build));
+            steps.push(Step::FindAssets { patterns: self.config.assets.clone() });
+        }
+        steps.extend(
+            self.is_unpushed(known.commit).then(|| Step::Push { branch: self.branch(), from: self.remote_tip() }),
+        );
+        steps.extend(self.lacks_tag(known).then(|| self.tag_step()));
+        steps.extend(lacks_release.then(|| self.hosting_steps()).into_iter().flatten());
+        steps.extend(restore);
+        steps
+    }
+
+    /// The steps before the first write to the remote, and the one that undoes their edits, if any.
+    fn prepare(&self, edits: Vec<Edit>, uploads: bool) -> (Vec<Step>, Option<Step>) {
+        let patterns = self.config.assets.clone();
+        let find = (uploads && !patterns.is_empty()).then_some(Step::FindAssets { patterns });
+        let users: Vec<Step> = self.build_step().into_iter().chain(find).collect();
+        // With no commit, the edits serve only the build and the assets.
+        let is_temporary = self.config.mode == Mode::TagOnly;
+        let edits = if is_temporary && users.is_empty() { Vec::new() } else { edits };
+        let restore = (is_temporary && !edits.is_empty()).then_some(Step::Restore);
+        (edits.into_iter().map(Step::Write).chain(users).collect(), restore)
+    }
+
+    fn build_step(&self) -> Option<Step> {
+        self.config.active_build_command().map(|command| Step::Build { command: command.to_owned() })
+    }
+
+    fn tag_step(&self) -> Step {
+        match self.facts.destination {
+            Destination::Local => Step::TagLocally,
+            Destination::Git => Step::TagByPush,
+            Destination::GitHub => Step::TagByApi,
+        }
+    }
+
+    /// A published release may be immutable, so assets go onto a draft.
+    fn hosting_steps(&self) -> Vec<Step> {
+        match self.config.assets.is_empty() {
+            true => vec![Step::CreateRelease { as_draft: false }],
+            false => vec![Step::CreateRelease { as_draft: true }, Step::Upload, Step::Publish],
+        }
+    }
+
+    fn branch(&self) -> String {
+        self.facts.position.branch().unwrap_or("HEAD").to_owned()
+    }
+
+    fn remote_tip(&self) -> CommitId {
+        match self.facts.remote_branch {
+            RemoteBranch::Behind(tip) => tip,
+            _ => self.facts.head,
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The published JSON. Keys may be added; none may go or change its meaning within a schema.
+
+use serde_json::{Value, json};
+
+use super::{Report, move_description};
+use crate::plan::{Release, Step};
+
+const SCHEMA: u32 = 1;
+
+pub fn report(report: &Report) -> Value {
+    let plan = &report.plan;
+    let release = |(position, release): (usize, &Release)| {
+        let done = report.done.as_ref().and_then(|done| done.get(position));
+        let reason =
+            |it: &crate::plan::Reason| json!({"commit": it.commit.to_string(), "bump": it.level, "subject": it.line});
+        json!({
+            "package": plan.package,
+            "path": plan.path,
+            "previous": release.previous,
+            "version": release.label.version,
+            "tag": release.label.tag,
+            "bump": release.bump,
+            "is_prerelease": release.label.is_prerelease,
+            "state": release.state,
+            "cause": release.cause,
+            "reasons": release.reasons.iter().map(reason).collect::<Value>(),
+            "notes": release.notes,
+            "commit_sha": done.map(|done| done.commit.to_string()),
+            "link": done.and_then(|done| done.link.as_ref()),
+        })
+    };
+    let current = plan.current.as_ref().map(|current| &current.version);
+    let skipped = plan.skipped.iter().map(|skip| {
+        json!({"package": plan.package, "path": plan.path, "version": current, "code": skip.code, "reason": skip.reason})
+    });
+    let ignored = plan
+        .ignored
+        .iter()
+        .map(|it| json!({"commit": it.commit.to_string(), "subject": it.subject, "reason": it.reason}));
+    let resume = plan
+        .move_to
+        .map(|commit| json!({"kind": "resume", "description": move_description(commit), "commit": commit.to_string()}));
+    let steps = plan.releases.iter().flat_map(|release| release.steps.iter().map(|it| step(&release.label.tag, it)));
+    json!({
+        "schema": SCHEMA,
+        "released": report.is_released(),
+        "releases": plan.releases.iter().enumerate().map(release).collect::<Value>(),
+        "skipped": skipped.collect::<Value>(),
+        "ignored": ignored.collect::<Value>(),
+        "steps": resume.into_iter().chain(steps).collect::<Value>(),
+        "obstacles": plan.obstacles.iter().map(|it| json!({"message": it.message, "help": it.help})).collect::<Value>(),
+        "warnings": plan.warnings,
+    })
+}
+
+fn step(tag: &str, step: &Step) -> Value {
+    let mut value = json!({"kind": step.kind(), "tag": tag, "description": step.to_string()});
+    if let Step::Write(edit) = step {
+        value["path"] = edit.path.as_str().into();
+        value["diff"] = edit.diff.as_str().into();
+    }
+    value
+}
+
+/// Pretty JSON in which the runner finds no `##[command]`, though it parses to the same strings.
+pub fn text(value: &Value) -> String {
+    format!("{value:#}\n").replace("##[", "##\\u005b")
+}

@@ -1,0 +1,46 @@
+//! One result, several renderers.
+
+pub mod console;
+mod diagnostic;
+pub mod json;
+pub mod summary;
+pub mod text;
+
+use crate::apply::Done;
+use crate::plan::{Plan, Release};
+
+pub struct Report {
+    pub plan: Plan,
+    /// One for each of the plan's releases; `None` when the plan was not applied.
+    pub done: Option<Vec<Done>>,
+}
+
+impl Report {
+    /// The releases that were made, or for a plan that was not applied, that would be.
+    pub fn releases(&self) -> Vec<(&Release, Option<&Done>)> {
+        let done = |position: usize| self.done.as_ref().and_then(|done| done.get(position));
+        let all = self.plan.releases.iter().enumerate().map(|(position, release)| (release, done(position)));
+        all.filter(|(_, done)| done.is_none_or(|done| done.is_complete)).collect()
+    }
+
+    pub fn is_released(&self) -> bool {
+        self.done.is_some() && !self.releases().is_empty()
+    }
+}
+
+/// At most `limit` of `items`, and how many more there are.
+fn capped<T>(items: &[T], limit: usize) -> (&[T], usize) {
+    let shown = items.len().min(limit);
+    (&items[..shown], items.len() - shown)
+}
+
+/// The strongest first, so that a long list shows what decided the bump.
+fn by_strength(release: &Release) -> Vec<&crate::plan::Reason> {
+    let mut reasons: Vec<_> = release.reasons.iter().collect();
+    reasons.sort_by_key(|reason| std::cmp::Reverse(reason.level));
+    reasons
+}
+
+fn move_description(commit: crate::history::CommitId) -> String {
+    format!("Move the checkout to {}, the release commit of an earlier attempt", commit.short())
+}

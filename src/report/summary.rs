@@ -1,0 +1,95 @@
+//! The plan, and what became of it, as a job summary in Markdown.
+
+use super::console::plain;
+use super::{Report, by_strength, capped, diagnostic, move_description};
+use crate::error::Error;
+use crate::history::CommitId;
+use crate::notes::{self, Links, code_span};
+use crate::plan::{Release, Step};
+
+/// Rows of a table, and lines of a diff.
+const LIMIT: usize = 200;
+/// The runner drops a summary of more than 1 MiB.
+const MAX_BYTES: usize = 900_000;
+const NOTES_BYTES: usize = 100_000;
+
+pub fn report(report: &Report) -> String {
+    let plan = &report.plan;
+    let mut blocks = Vec::new();
+    if let Some(skip) = &plan.skipped {
+        blocks.extend([format!("## {}: nothing to release", text(&plan.package)), text(&skip.reason)]);
+    }
+    blocks.extend(plan.move_to.map(move_description));
+    for (position, release) in plan.releases.iter().enumerate() {
+        let done = report.done.as_ref().and_then(|done| done.get(position));
+        let name = text(&format!("{} {}", plan.package, release.label.version));
+        blocks.push(match done {
+            Some(done) if !done.is_complete => format!("## {name} stays a draft"),
+            Some(done) => {
+                format!("## Released {}", done.link.as_ref().map_or(name.clone(), |link| format!("[{name}](<{link}>)")))
+            }
+            None => format!("## Plan for {name}"),
+        });
+        blocks.extend(release_blocks(release, plan.links.as_ref()));
+    }
+    let ignored =
+        plan.ignored.iter().map(|it| [commit(it.commit, plan.links.as_ref()), cell(&it.subject), cell(&it.reason)]);
+    blocks.extend(table("Ignored", ["Commit", "Subject", "Why"], ignored.collect()));
+    let warnings = plan.warnings.iter().cloned().chain(plan.obstacles.iter().map(diagnostic::sentence));
+    blocks.extend(warnings.map(|warning| format!("> [!WARNING]\n> {}", text(&warning))));
+    notes::shortened(&blocks.join("\n\n"), MAX_BYTES, "The summary is cut short here.") + "\n"
+}
+
+pub fn failure(error: &Error) -> String {
+    format!("## The release stopped\n\n{}\n\n", fenced("text", &diagnostic::sentence(error)))
+}
+
+fn release_blocks(release: &Release, links: Option<&Links>) -> Vec<String> {
+    let from = release.previous.as_ref().map_or("First release".to_owned(), |previous| {
+        format!("{} → {} ({})", code_span(previous), code_span(&release.label.version), release.bump)
+    });
+    let mut blocks = vec![format!("{from}, tag {}: {}.", code_span(&release.label.tag), text(&release.cause))];
+    let reasons = by_strength(release)
+        .into_iter()
+        .map(|it| [it.level.name().to_owned(), commit(it.commit, links), cell(&it.line)]);
+    blocks.extend(table("Changes", ["Bump", "Commit", "Change"], reasons.collect()));
+    blocks.extend((!release.steps.is_empty()).then(|| "### Steps".to_owned()));
+    for (number, step) in (1..).zip(&release.steps) {
+        blocks.push(format!("{number}. {}", plain(&step.to_string())));
+        if let Step::Write(edit) = step {
+            let lines: Vec<&str> = edit.diff.lines().collect();
+            let (shown, more) = capped(&lines, LIMIT);
+            let rest = if more > 0 { format!("\n… and {more} more lines") } else { String::new() };
+            let block = fenced("diff", &(shown.join("\n") + &rest));
+            blocks.push(block.lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"));
+        }
+    }
+    let notes = notes::shortened(&release.notes, NOTES_BYTES, "The notes are cut short here.");
+    blocks.push(format!("<details><summary>Release notes</summary>\n\n{notes}\n\n</details>"));
+    blocks
+}
+
+fn table(title: &str, header: [&str; 3], rows: Vec<[String; 3]>) -> Option<String> {
+    let (shown, more) = capped(&rows, LIMIT);
+    let body: String = shown.iter().map(|row| format!("\n| {} |", row.join(" | "))).collect();
+    let rest = if more > 0 { format!("\n\n… and {more} more") } else { String::new() };
+    (!rows.is_empty()).then(|| format!("### {title}\n\n| {} |\n|---|---|---|{body}{rest}", header.join(" | ")))
+}
+
+fn commit(id: CommitId, links: Option<&Links>) -> String {
+    links.map_or_else(|| code_span(&id.short()), |links| format!("[`{}`]({})", id.short(), links.commit(id)))
+}
+
+fn text(text: &str) -> String {
+    notes::markdown(&plain(text), None)
+}
+
+/// In a table, a bar ends the cell even inside a code span.
+fn cell(content: &str) -> String {
+    text(content).replace("\\|", "|").replace('|', "\\|")
+}
+
+fn fenced(language: &str, content: &str) -> String {
+    let fence = "`".repeat(content.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
+    format!("{fence}{language}\n{}\n{fence}", plain(content))
+}

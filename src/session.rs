@@ -1,0 +1,138 @@
+//! What every command starts from: the repository, its settings, and the ways to its remote.
+
+use std::cell::OnceCell;
+use std::path::PathBuf;
+
+use crate::config::{self, Config, Override, Request, Settings};
+use crate::environment::{Environment, Secret};
+use crate::error::{Error, Result};
+use crate::forge::{Address, GitHub, Trust};
+use crate::git::{Remote, Repo};
+use crate::notes::Templates;
+use crate::report::console;
+use crate::stamp::Text;
+use crate::workspace;
+
+/// What the command line or the Action's inputs ask for.
+#[derive(Default)]
+pub struct Options {
+    pub directory: Option<PathBuf>,
+    pub config_file: Option<PathBuf>,
+    pub token: Option<String>,
+    pub overrides: Vec<Override>,
+    pub request: Request,
+}
+
+pub struct Session {
+    pub repo: Repo,
+    /// The package's directory, from the repository's root.
+    pub directory: String,
+    pub settings: Settings,
+    pub request: Request,
+    pub environment: Environment,
+    /// `None` when the remote is not on GitHub.
+    pub address: Option<Address>,
+    trust: Trust,
+    // Made on first use, so that local commands do not pay for TLS.
+    remote: OnceCell<Remote>,
+    github: OnceCell<GitHub>,
+}
+
+impl Session {
+    pub fn open(options: Options, trust: Trust) -> Result<Self> {
+        let environment = Environment::read(options.token)?;
+        let given = options.directory.unwrap_or_else(|| ".".into());
+        let start = std::fs::canonicalize(&given).map_err(|error| {
+            Error::usage(format!("cannot enter `{}`: {error}", given.display()))
+                .help("name a directory of the repository")
+        })?;
+        let repo = Repo::open(&start)?;
+        let directory = workspace::package_directory(&repo.root, &start);
+        let config_file = options.config_file.map(|file| start.join(file));
+        let mut settings = config::load(&repo.root, &repo.root.join(&directory), config_file.as_deref())?;
+        options.overrides.iter().try_for_each(|it| settings.apply(it))?;
+        for name in &settings.shadowed {
+            console::warn(&format!(
+                "`{name}` is not read, as `{}` comes first",
+                settings.file.as_deref().unwrap_or("")
+            ));
+        }
+        let url = repo.remote_url(&settings.config.remote);
+        let address = Address::resolve(url.as_deref(), settings.config.forge, &environment);
+        let address = address.map_err(|error| settings.locate(error))?;
+        let (remote, github) = (OnceCell::new(), OnceCell::new());
+        Ok(Self { repo, directory, settings, request: options.request, environment, address, trust, remote, github })
+    }
+
+    pub fn config(&self) -> &Config {
+        &self.settings.config
+    }
+
+    pub fn has_remote(&self) -> bool {
+        self.repo.remote_url(&self.config().remote).is_some()
+    }
+
+    pub fn remote(&self) -> Result<&Remote> {
+        let Config { remote: name, network, .. } = self.config();
+        once(&self.remote, || {
+            if !self.has_remote() {
+                return Err(Error::usage(format!("the repository has no remote `{name}`"))
+                    .help("add it, name another with the setting `remote`, or release locally with `--no-push`")
+                    .setting("remote"));
+            }
+            let route = self.authorized().and_then(|(address, token)| address.route(token));
+            Remote::new(&self.repo, name, route, *network)
+        })
+    }
+
+    pub fn can_use_github(&self) -> bool {
+        self.authorized().is_some()
+    }
+
+    pub fn github(&self) -> Result<&GitHub> {
+        once(&self.github, || {
+            let (address, token) = self.authorized().ok_or_else(no_token)?;
+            GitHub::new(address.clone(), token.clone(), self.config().network)
+        })
+    }
+
+    fn authorized(&self) -> Option<(&Address, &Secret)> {
+        self.address.as_ref().filter(|address| address.may_have_token(self.trust)).zip(self.environment.token.as_ref())
+    }
+
+    /// Read from the working tree, like the configuration, so that they can be tried before a commit.
+    pub fn templates(&self) -> Result<Templates> {
+        let read = |name: &Option<String>, key| {
+            let read_file = |name: &str| {
+                let text = self.working_file(&workspace::join(&self.directory, name)?)?;
+                text.ok_or_else(|| {
+                    Error::usage(format!("the template `{name}` does not exist")).help("correct the path")
+                })
+            };
+            name.as_deref().map(read_file).transpose().map_err(|error| error.setting(key))
+        };
+        Ok(Templates {
+            notes: read(&self.config().notes_template, "notes-template")?,
+            changelog: read(&self.config().changelog_template, "changelog-template")?,
+        })
+    }
+
+    pub fn working_file(&self, path: &str) -> Result<Option<Text>> {
+        let file = workspace::inside(&self.repo.root, path)?;
+        file.exists().then(|| Text::decode(path, &fs_err::read(file)?)).transpose()
+    }
+}
+
+pub fn no_token() -> Error {
+    Error::usage("there is no token for GitHub").help(
+        "give one as the input `github_token`, or in `GH_TOKEN` or `GITHUB_TOKEN`; \
+         `--no-push` releases locally, and `forge = \"none\"` suits a remote that is not GitHub",
+    )
+}
+
+fn once<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| cell.get_or_init(|| value)),
+    }
+}

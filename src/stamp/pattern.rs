@@ -1,0 +1,105 @@
+//! Finds versions in files that have no parser: by variable name, by regex, or as the whole file.
+
+use fancy_regex::{Regex, RegexBuilder, escape};
+use serde::{Deserialize, Serialize};
+
+use super::{Fault, Span};
+
+/// What `{version}` stands for in a user's regex: either spelling, and never a sentence's full stop.
+const VERSION: &str = r"(?P<version>(?:\d+!)?\d+(?:\.\d+)+(?:(?:a|b|rc)\d+)?(?:\.post\d+)?(?:\.dev\d+)?(?:-(?:(?i:alpha|beta|rc|dev|snapshot)(?:\.?\d+)?\b|[A-Za-z]+\.\d+))?(?:\+[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*)?)";
+
+/// A regex whose group `version`, else whose first group, is the version.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Pattern {
+    source: String,
+    regex: Box<Regex>,
+}
+
+impl Pattern {
+    pub(super) fn locate(&self, text: &str) -> Result<Vec<Span>, Fault> {
+        let mut spans = Vec::new();
+        for captures in self.regex.captures_iter(text) {
+            let captures = captures.map_err(|error| Fault::new(format!("the regex gave up: {error}"), 0..0))?;
+            spans.extend(captures.name("version").or_else(|| captures.get(1)).map(|group| group.range()));
+        }
+        Ok(spans)
+    }
+}
+
+impl TryFrom<String> for Pattern {
+    type Error = String;
+
+    fn try_from(source: String) -> Result<Self, String> {
+        let regex = RegexBuilder::new(&format!("(?mR){}", source.replace("{version}", VERSION)))
+            .build()
+            .map_err(|error| format!("`{source}` is not a regex: {error}"))?;
+        if regex.captures_len() < 2 {
+            return Err(format!("the regex `{source}` does not mark the version: use `{{version}}` or a group"));
+        }
+        Ok(Self { source, regex: Box::new(regex) })
+    }
+}
+
+impl From<Pattern> for String {
+    fn from(pattern: Pattern) -> Self {
+        pattern.source
+    }
+}
+
+fn find(text: &str, regex: String) -> Result<Vec<Span>, Fault> {
+    Pattern::try_from(regex).map_err(|message| Fault::new(message, 0..0))?.locate(text)
+}
+
+/// `name = "1.2.3"` in most languages' forms: with `:`, `:=`, a type, a quoted name or a bare value.
+pub fn variable(text: &str, name: &str) -> Result<Vec<Span>, Fault> {
+    let name = escape(name);
+    let typed = r#"(?::[ \t]*[A-Za-z&][^=\r\n",;#]{0,60})?"#;
+    let assignment = format!(r#"(?:["']?[ \t]*(?:{typed}[:?]?=|:)[ \t]*["']?|[ \t]+["'])"#);
+    let spans = find(text, format!(r"(?:^|[^\w.-]){name}{assignment}v?{{version}}"))?;
+    Ok(spans.into_iter().filter(|span| !is_commented(text, span.start)).collect())
+}
+
+fn is_commented(text: &str, offset: usize) -> bool {
+    let line = text[..offset].rsplit('\n').next().unwrap_or_default().trim_start();
+    line.starts_with("//") || (line.starts_with('#') && !line.starts_with("#define"))
+}
+
+/// An indented assignment is a fallback, and one in a docstring is an example.
+pub fn python_variable(text: &str, name: &str) -> Result<Vec<Span>, Fault> {
+    let name = escape(name);
+    let target = r"(?:\w+[ \t]*=[ \t]*)*";
+    let assignment =
+        format!(r#"^{target}{name}[ \t]*(?::[^=\r\n]+)?=[ \t]*{target}u?["']([^"'\r\n]*)["'][ \t]*(?:[#;].*)?$"#);
+    let skipped = r#"(?s:""".*?"""|'''.*?''')|#.*|"(?:[^"\\\r\n]|\\.)*"|'(?:[^'\\\r\n]|\\.)*'"#;
+    find(text, format!("{assignment}|{skipped}"))
+}
+
+pub fn whole_file(text: &str) -> Result<Vec<Span>, Fault> {
+    let mut lines = lines(text).filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'));
+    let span = lines.next().map_or(text.len()..text.len(), |(start, line)| trimmed(start, line));
+    match lines.next() {
+        Some((start, line)) => Err(Fault::new("the file holds more than a version", trimmed(start, line))),
+        None => Ok(vec![span]),
+    }
+}
+
+/// The value of `key` in `[section]`, as Python's `configparser` reads a one-line value.
+pub fn ini_value(text: &str, section: &str, key: &str) -> Option<Span> {
+    let is_header = |line: &str| line.starts_with('[');
+    let is_wanted = |line: &str| is_header(line) && line[1..].split(']').next() == Some(section);
+    let inside = lines(text).skip_while(|(_, line)| !is_wanted(line)).skip(1);
+    inside.take_while(|(_, line)| !is_header(line)).find_map(|(start, line)| {
+        let (name, value) = line.split_once(['=', ':'])?;
+        name.trim_end().eq_ignore_ascii_case(key).then(|| trimmed(start + name.len() + 1, value))
+    })
+}
+
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    text.split_inclusive('\n').scan(0, |next, line| Some((std::mem::replace(next, *next + line.len()), line)))
+}
+
+fn trimmed(start: usize, text: &str) -> Span {
+    let end = start + text.trim_end().len();
+    end - text.trim().len()..end
+}

@@ -1,0 +1,75 @@
+//! The one place where a file's bytes become text and go back, whatever the encoding.
+
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Encoding {
+    Utf8,
+    Utf8WithMark,
+    Utf16 {
+        big_endian: bool,
+    },
+    /// Some single-byte code page. Each byte stands for itself, so all survive without a guess.
+    Legacy,
+}
+
+#[derive(Clone, Debug)]
+pub struct Text {
+    pub path: String,
+    /// Without the byte-order mark, and with the file's own line ends.
+    pub content: String,
+    encoding: Encoding,
+}
+
+impl Text {
+    pub fn empty(path: &str) -> Self {
+        Self { path: path.to_owned(), content: String::new(), encoding: Encoding::Utf8 }
+    }
+
+    pub fn decode(path: &str, bytes: &[u8]) -> Result<Self> {
+        let unreadable = |cause: &str| Error::usage(format!("cannot read `{path}`: {cause}")).help("save it as UTF-8");
+        let (content, encoding) = match bytes {
+            [0xFF, 0xFE, rest @ ..] | [0xFE, 0xFF, rest @ ..] => {
+                let big_endian = bytes[0] == 0xFE;
+                let (pairs, odd) = rest.as_chunks::<2>();
+                let unit = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
+                let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+                let content = String::from_utf16(&units).ok().filter(|_| odd.is_empty());
+                (content.ok_or_else(|| unreadable("it is broken UTF-16"))?, Encoding::Utf16 { big_endian })
+            }
+            _ => match std::str::from_utf8(bytes).map(|text| (text, text.strip_prefix('\u{FEFF}'))) {
+                Ok((_, Some(unmarked))) => (unmarked.to_owned(), Encoding::Utf8WithMark),
+                Ok((text, None)) => (text.to_owned(), Encoding::Utf8),
+                Err(_) => (bytes.iter().map(|&byte| char::from(byte)).collect(), Encoding::Legacy),
+            },
+        };
+        if content.contains('\0') {
+            return Err(unreadable("it is binary, UTF-32, or UTF-16 without a byte-order mark"));
+        }
+        Ok(Self { path: path.to_owned(), content, encoding })
+    }
+
+    /// The bytes of this file with `content` in it.
+    pub fn encode(&self, content: &str) -> Vec<u8> {
+        match self.encoding {
+            Encoding::Utf8 => content.into(),
+            Encoding::Utf8WithMark => format!("\u{FEFF}{content}").into(),
+            Encoding::Utf16 { big_endian } => {
+                let bytes = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
+                [0xFEFF].into_iter().chain(content.encode_utf16()).flat_map(bytes).collect()
+            }
+            Encoding::Legacy => content.chars().map(|c| u8::try_from(c).unwrap_or(b'?')).collect(),
+        }
+    }
+
+    /// New text as this file can hold it: with its line ends and, where the code page is unknown,
+    /// with character references for all but ASCII.
+    pub fn adapt(&self, new: &str) -> String {
+        let is_crlf = self.content.matches("\r\n").count() * 2 > self.content.matches('\n').count();
+        let new = if is_crlf { new.replace('\n', "\r\n") } else { new.to_owned() };
+        if self.encoding != Encoding::Legacy {
+            return new;
+        }
+        new.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
+    }
+}

@@ -1,0 +1,23 @@
+//! Finds a key's string in TOML.
+
+use toml_edit::{Document, Item};
+
+use super::{Fault, Span, unquoted};
+
+pub fn parse(text: &str) -> Result<Document<&str>, Fault> {
+    Document::parse(text).map_err(|error| Fault::new(error.message(), error.span().unwrap_or_default()))
+}
+
+pub fn locate(text: &str, key: &[String]) -> Result<Vec<Span>, Fault> {
+    let document = parse(text)?;
+    let item = key
+        .iter()
+        .try_fold(document.as_item(), |item, part| item.get(part).or_else(|| item.get(part.parse::<usize>().ok()?)));
+    // A table is a pointer to the version, such as Cargo's `version.workspace = true`.
+    item.filter(|item| !item.is_table_like()).map(|item| string_span(text, item)).into_iter().collect()
+}
+
+pub fn string_span(text: &str, item: &Item) -> Result<Span, Fault> {
+    let span = item.span().unwrap_or_default();
+    if item.is_str() { Ok(unquoted(text, span)) } else { Err(Fault::new("the version is not in quotes", span)) }
+}

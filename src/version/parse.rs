@@ -1,0 +1,143 @@
+//! Reads versions, and the words that steer them, from text.
+
+use std::str::FromStr;
+
+use pep440_rs::PrereleaseKind;
+use semver::Prerelease;
+use serde::{Deserialize, Serialize};
+
+use super::{Level, Version};
+
+impl FromStr for Version {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let bare = text.strip_prefix(['v', 'V']).unwrap_or(text);
+        let parsed = match semver::Version::parse(bare) {
+            Ok(semver) => Some(from_semver(semver)),
+            Err(_) => from_pep440(bare),
+        };
+        parsed.ok_or_else(|| format!("`{text}` is neither a SemVer nor a PEP 440 version"))
+    }
+}
+
+fn from_semver(semver: semver::Version) -> Version {
+    let core = [semver.major, semver.minor, semver.patch];
+    let build = semver.build.to_string();
+    let word = semver.pre.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let word = word.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
+    let is_shared = ["a", "alpha", "b", "beta", "rc", "dev"].contains(&word.to_lowercase().as_str())
+        && semver.pre.ends_with(|c: char| c.is_ascii_digit());
+    let shared = is_shared.then(|| from_pep440(&format!("0-{}", semver.pre))).flatten();
+    match shared.filter(|version| version.post.is_none()) {
+        Some(version) => Version { core, build, ..version },
+        None => Version { core, build, pre: semver.pre, ..Version::default() },
+    }
+}
+
+fn from_pep440(text: &str) -> Option<Version> {
+    // The parser adds one to some numbers, so the very largest would overflow it.
+    let has_huge_number = text.split(|c: char| !c.is_ascii_digit()).any(|digits| digits.len() > 18);
+    if has_huge_number || !text.starts_with(|c: char| c.is_ascii_digit()) || text.contains(char::is_whitespace) {
+        return None;
+    }
+    let parsed = pep440_rs::Version::from_str(text).ok()?;
+    let number = |place: usize| parsed.release().get(place).copied().unwrap_or(0);
+    let length = parsed.release().iter().rposition(|&number| number != 0).map_or(0, |last| last + 1);
+    let pre = parsed.pre().map(|pre| match pre.kind {
+        PrereleaseKind::Alpha => format!("alpha.{}", pre.number),
+        PrereleaseKind::Beta => format!("beta.{}", pre.number),
+        PrereleaseKind::Rc => format!("rc.{}", pre.number),
+    });
+    Some(Version {
+        epoch: parsed.epoch(),
+        core: [number(0), number(1), number(2)],
+        extra: (3..length).map(number).collect(),
+        pre: Prerelease::new(&pre.unwrap_or_default()).ok()?,
+        post: parsed.post(),
+        dev: parsed.dev(),
+        build: parsed.local().iter().map(ToString::to_string).collect::<Vec<_>>().join("."),
+    })
+}
+
+/// The word in a prerelease, such as `rc`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Token(String);
+
+impl Token {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl Default for Token {
+    fn default() -> Self {
+        Self("rc".to_owned())
+    }
+}
+
+impl FromStr for Token {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let is_word = text.starts_with(|c: char| c.is_ascii_alphabetic())
+            && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+        match text.to_lowercase().as_str() {
+            _ if !is_word => Err(format!("`{text}` is not a prerelease token: use a word such as `rc` or `beta`")),
+            "a" => Ok(Self("alpha".to_owned())),
+            "b" => Ok(Self("beta".to_owned())),
+            shared @ ("alpha" | "beta" | "rc" | "dev") => Ok(Self(shared.to_owned())),
+            _ => Ok(Self(text.to_owned())),
+        }
+    }
+}
+
+impl TryFrom<String> for Token {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct BuildMetadata(semver::BuildMetadata);
+
+impl BuildMetadata {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl FromStr for BuildMetadata {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let advice = |_| format!("`{text}` is not build metadata: use letters, digits, hyphens and dots");
+        semver::BuildMetadata::new(text).map(Self).map_err(advice)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Force {
+    Level(Level),
+    Prerelease,
+    Exact(Version),
+}
+
+impl FromStr for Force {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.to_lowercase().as_str() {
+            "major" => Ok(Self::Level(Level::Major)),
+            "minor" => Ok(Self::Level(Level::Minor)),
+            "patch" => Ok(Self::Level(Level::Patch)),
+            "prerelease" => Ok(Self::Prerelease),
+            _ => text.parse().ok().filter(|_| text.contains('.')).map(Self::Exact).ok_or_else(|| {
+                format!("`{text}` is not `major`, `minor`, `patch`, `prerelease` or a version such as `1.2.3`")
+            }),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! How versions are written in tag names.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Version;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct TagFormat {
+    prefix: String,
+    suffix: String,
+    /// Prefixes of earlier tags that are read as well.
+    former: Vec<String>,
+}
+
+impl TagFormat {
+    pub fn tag(&self, version: &str) -> String {
+        format!("{}{version}{}", self.prefix, self.suffix)
+    }
+
+    pub fn with_name(&self, name: &str) -> Self {
+        let fill = |part: &str| part.replace("{name}", name);
+        Self { prefix: fill(&self.prefix), suffix: fill(&self.suffix), former: Vec::new() }
+    }
+
+    /// Each release tag among `tags`, with its version.
+    pub fn releases<'a>(&self, tags: impl Iterator<Item = &'a str>) -> Vec<(&'a str, Version)> {
+        let (full, short): (Vec<_>, Vec<_>) = tags
+            .filter_map(|tag| Some((tag, self.version_text(tag)?)))
+            .filter_map(|(tag, text)| Some((tag, release_version(text)?, numbers(text))))
+            .partition(|&(_, _, numbers)| numbers >= 3);
+        // `v1.2` beside `v1.2.3` is a floating tag; on its own it is how the project numbers releases.
+        if full.is_empty() { short } else { full }.into_iter().map(|(tag, version, _)| (tag, version)).collect()
+    }
+
+    /// The version that `tag` names, if it has this format.
+    pub fn version(&self, tag: &str) -> Option<Version> {
+        release_version(self.version_text(tag)?)
+    }
+
+    pub fn version_text<'a>(&self, tag: &'a str) -> Option<&'a str> {
+        let rest = tag.strip_suffix(&self.suffix)?;
+        let mut texts = [&self.prefix].into_iter().chain(&self.former).filter_map(|prefix| rest.strip_prefix(prefix));
+        texts.find(|text| text.starts_with(|c: char| c.is_ascii_digit()))
+    }
+
+    /// The format of the existing tags, else `v{version}`.
+    ///
+    /// Bare tags, `v` tags and tags named after the package are one line of releases, written as
+    /// the highest of them is. Another prefix counts only when there is no such line.
+    pub fn infer<'a>(tags: impl Iterator<Item = &'a str>, name: &str, declared: Option<&Version>) -> Self {
+        let mut families: BTreeMap<&str, Vec<Version>> = BTreeMap::new();
+        for (prefix, version) in tags.filter_map(split) {
+            families.entry(prefix).or_default().push(version);
+        }
+        let is_dated = |versions: &Vec<Version>| versions.iter().all(|version| version.major() >= 1900);
+        if families.get("").is_some_and(is_dated) && families.get("v").is_some_and(|versions| !is_dated(versions)) {
+            families.remove("");
+        }
+        let is_own = |prefix: &str| stem(prefix).is_empty() || stem(prefix) == stem(name);
+        let mut line: Vec<&str> = families.keys().copied().filter(|prefix| is_own(prefix)).collect();
+        if line.is_empty() {
+            let fits = |prefix: &&str| match declared {
+                _ if ["release", "releases", "rel", "version", "ver"].contains(&stem(prefix).as_str()) => true,
+                Some(declared) => families[prefix].contains(declared),
+                None => families.len() == 1,
+            };
+            line.extend(families.keys().copied().find(fits));
+        }
+        line.sort_by_key(|prefix| families[prefix].iter().max());
+        let prefix = line.pop().unwrap_or("v").to_owned();
+        Self { prefix, suffix: String::new(), former: line.into_iter().map(str::to_owned).collect() }
+    }
+}
+
+/// A prefix without its `v`, separators and letter case.
+fn stem(prefix: &str) -> String {
+    let lower = prefix.to_lowercase();
+    let words = lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty() && *word != "v");
+    words.collect::<Vec<_>>().join("-")
+}
+
+fn split(tag: &str) -> Option<(&str, Version)> {
+    let starts_number = |&(at, c): &(usize, char)| {
+        let before = &tag[..at];
+        let follows_number = before.trim_end_matches('.').ends_with(|c: char| c.is_ascii_digit());
+        c.is_ascii_digit() && !follows_number
+    };
+    let mut starts = tag.char_indices().filter(starts_number);
+    starts.find_map(|(at, _)| Some((&tag[..at], release_version(&tag[at..])?)))
+}
+
+fn numbers(text: &str) -> usize {
+    let end = text.find(|c: char| !c.is_ascii_digit() && !".!".contains(c)).unwrap_or(text.len());
+    text[..end].trim_end_matches('.').split('.').count()
+}
+
+/// Leaves out `1` and `1.5.0-docs`, which parse as versions but mark no release.
+fn release_version(text: &str) -> Option<Version> {
+    let version: Version = text.parse().ok().filter(|_| numbers(text) >= 2)?;
+    let is_numbered = version.series().is_some() && (version.pre.contains('.') || version.pep440_pre().is_some());
+    (!version.is_prerelease() || is_numbered).then_some(version)
+}
+
+impl TryFrom<String> for TagFormat {
+    type Error = String;
+
+    fn try_from(format: String) -> Result<Self, String> {
+        let Some((prefix, suffix)) = format.split_once("{version}") else {
+            return Err(format!("the tag format `{format}` lacks `{{version}}`"));
+        };
+        let sample = format!("{prefix}1{suffix}").replace("{name}", "x");
+        let is_bad_part = |part: &str| part.is_empty() || part.starts_with('.') || part.ends_with(".lock");
+        if sample.contains(|c: char| c.is_whitespace() || c.is_control() || "{}~^:?*[\\".contains(c))
+            || sample.contains("..")
+            || sample.starts_with('-')
+            || sample.ends_with('.')
+            || sample.split('/').any(is_bad_part)
+        {
+            return Err(format!(
+                "the tag format `{format}` gives no valid tag name; it may hold `{{version}}` once, and `{{name}}`"
+            ));
+        }
+        Ok(Self { prefix: prefix.to_owned(), suffix: suffix.to_owned(), former: Vec::new() })
+    }
+}
+
+impl From<TagFormat> for String {
+    fn from(format: TagFormat) -> Self {
+        format.tag("{version}")
+    }
+}

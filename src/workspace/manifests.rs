@@ -1,0 +1,62 @@
+//! The version files of Rust and npm projects, and a plain `VERSION`.
+
+use super::{Search, key, lookup};
+use crate::error::Result;
+use crate::stamp::{self, Locator};
+use crate::version::Spelling::Semver;
+
+pub fn cargo(search: &mut Search) -> Result<()> {
+    let Some(text) = search.read("Cargo.toml")? else { return Ok(()) };
+    let document = stamp::parse_toml(&text.content).map_err(|fault| fault.in_file(&text))?;
+    let root = document.as_item();
+    let name = lookup(root, "package.name").and_then(|name| name.as_str());
+    search.identify(name, Semver);
+    let inherits = lookup(root, "package.version.workspace").is_some();
+    let members = lookup(root, "workspace.members").and_then(|members| members.as_array());
+    let shares_version = members.is_some_and(|members| !members.is_empty()) && (inherits || name.is_none());
+    let version = key(if inherits { "workspace.package.version" } else { "package.version" });
+    if !shares_version && search.add_declared(&text, &Locator::Toml(version), Semver)? {
+        search.add_lock_entry("Cargo.lock", name, Semver)?;
+    } else if (shares_version || inherits) && search.detects {
+        let warning = format!("`{}` is left alone: the versions of a Cargo workspace are not stamped", text.path);
+        search.project.warnings.push(warning);
+    }
+    Ok(())
+}
+
+pub fn npm(search: &mut Search) -> Result<()> {
+    let Some(text) = search.read("package.json")? else { return Ok(()) };
+    let manifest: serde_json::Value = serde_json::from_str(&text.content).unwrap_or_default();
+    let belongs_to_another = search.project.name.is_some() || !search.project.files.is_empty();
+    if belongs_to_another && manifest["private"] == true {
+        // A private package with a number of its own only holds the project's tooling.
+        let own = manifest["version"].as_str().and_then(|version| version.parse().ok());
+        if own.is_none() || !search.project.files.iter().any(|file| file.version() == own) {
+            return Ok(());
+        }
+    }
+    search.identify(manifest["name"].as_str(), Semver);
+    if !search.add_declared(&text, &Locator::Json(key("version")), Semver)? {
+        return Ok(());
+    }
+    for name in ["package-lock.json", "npm-shrinkwrap.json"] {
+        let Some(lock) = search.read_nearest(name)? else { continue };
+        let lock_directory = lock.path.strip_suffix(name).unwrap_or_default().trim_end_matches('/');
+        let member = search.project.directory.strip_prefix(lock_directory).unwrap_or_default().trim_start_matches('/');
+        let entry = ["packages", member, "version"].map(str::to_owned).to_vec();
+        if member.is_empty() {
+            search.add_lock(&lock, &Locator::Json(key("version")), Semver)?;
+        }
+        search.add_lock(&lock, &Locator::Json(entry), Semver)?;
+    }
+    Ok(())
+}
+
+pub fn version_file(search: &mut Search) -> Result<()> {
+    let Some(text) = search.read("VERSION")?.filter(|_| search.detects) else { return Ok(()) };
+    let is_known = search.project.files.iter().any(|file| file.text.path == text.path);
+    if !is_known && !search.add_likely(&text, &Locator::WholeFile, None) {
+        search.project.warnings.push(format!("`{}` is left alone: it does not hold just a version", text.path));
+    }
+    Ok(())
+}

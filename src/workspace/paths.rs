@@ -1,0 +1,80 @@
+//! Keeps every configured path inside the repository and out of `.git`.
+
+use std::path::{Path, PathBuf};
+
+use crate::config::{FILE_NAMES, Glob};
+use crate::error::{Error, Result};
+
+const MANIFESTS: [&str; 5] = ["setup.cfg", "setup.py", "Cargo.toml", "package.json", "VERSION"];
+
+/// The nearest directory from `start` up to `root` that has a manifest or a configuration.
+pub fn package_directory(root: &Path, start: &Path) -> String {
+    let is_package = |directory: &&Path| FILE_NAMES.iter().chain(&MANIFESTS).any(|name| directory.join(name).is_file());
+    let directory = start.ancestors().take_while(|directory| directory.starts_with(root)).find(is_package);
+    relative(root, directory.unwrap_or(root))
+}
+
+fn relative(root: &Path, path: &Path) -> String {
+    path.strip_prefix(root).unwrap_or(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+fn outside(path: &str) -> Error {
+    Error::usage(format!("`{path}` leads out of the repository or into `.git`"))
+        .help("use a relative path that stays among the repository's files")
+}
+
+/// `path` as seen from the repository's root, given that it starts at `directory`.
+pub fn join(directory: &str, path: &str) -> Result<String> {
+    if Path::new(path).has_root() {
+        return Err(outside(path));
+    }
+    let mut parts = Vec::new();
+    for part in directory.split('/').chain(path.split('/')).filter(|part| !["", "."].contains(part)) {
+        match part {
+            ".." => drop(parts.pop().ok_or_else(|| outside(path))?),
+            _ if part.eq_ignore_ascii_case(".git") => return Err(outside(path)),
+            _ => parts.push(part),
+        }
+    }
+    Ok(parts.join("/"))
+}
+
+/// The file system's path for `path`, unless links lead it astray. It need not exist yet.
+pub fn inside(root: &Path, path: &str) -> Result<PathBuf> {
+    let full = root.join(path);
+    let existing = full.ancestors().find(|ancestor| ancestor.symlink_metadata().is_ok()).unwrap_or(root);
+    let real = fs_err::canonicalize(existing)?;
+    if !real.starts_with(root) || join("", &relative(root, &real)).is_err() {
+        return Err(outside(path));
+    }
+    Ok(full)
+}
+
+/// Whether `pattern`, which starts at `directory`, covers `path`.
+pub fn matches(directory: &str, pattern: &Glob, path: &str) -> bool {
+    let pattern = join(&glob::Pattern::escape(directory), pattern.as_str()).ok();
+    pattern.and_then(|pattern| glob::Pattern::new(&pattern).ok()).is_some_and(|pattern| pattern.matches(path))
+}
+
+/// The files that `pattern` matches from `directory`, as paths from `root`.
+pub fn expand(root: &Path, directory: &str, pattern: &Glob) -> Result<Vec<String>> {
+    let mut pattern = join(&glob::Pattern::escape(directory), pattern.as_str())?;
+    // To the glob crate a final `**` means directories only; people mean the files in them.
+    if pattern.ends_with("**") {
+        pattern.push_str("/*");
+    }
+    let full = format!("{}/{pattern}", glob::Pattern::escape(&root.to_string_lossy()));
+    let mut files = Vec::new();
+    for found in glob::glob(&full).map_err(Error::usage)? {
+        let found = found.map_err(Error::usage)?;
+        let path = relative(root, &found);
+        // As in a shell, `dist/*` leaves out `dist/.gitignore`.
+        let is_hidden = |part: &str| part.starts_with('.') && !pattern.split('/').any(|it| it.starts_with('.'));
+        let below = path.strip_prefix(directory).unwrap_or(&path);
+        if found.is_file() && !below.split('/').any(is_hidden) && join("", &path).is_ok() {
+            inside(root, &path)?;
+            files.push(path);
+        }
+    }
+    Ok(files)
+}

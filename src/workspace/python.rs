@@ -1,0 +1,161 @@
+//! The version files of a Python project.
+
+use toml_edit::Item;
+
+use super::{Search, join, key, lookup};
+use crate::error::{Error, Result};
+use crate::stamp::{self, Locator, Pattern, Text};
+use crate::version::Spelling::Pep440;
+
+const VERSION_MODULES: [&str; 5] = ["__init__.py", "_version.py", "__version__.py", "version.py", "__about__.py"];
+const NOT_THE_PACKAGE: [&str; 8] = ["tests", "test", "testing", "docs", "examples", "scripts", "tools", "benchmarks"];
+const SOURCE_ROOTS: [&str; 4] = ["src", ".", "python", "lib"];
+/// Build plugins that take the version from git tags.
+const TAG_READERS: [&str; 7] = [
+    "setuptools-scm",
+    "hatch-vcs",
+    "versioningit",
+    "versioneer",
+    "setuptools-git-versioning",
+    "poetry-dynamic-versioning",
+    "uv-dynamic-versioning",
+];
+
+pub fn discover(search: &mut Search) -> Result<()> {
+    if let Some(text) = search.read("pyproject.toml")? {
+        let document = stamp::parse_toml(&text.content).map_err(|fault| fault.in_file(&text))?;
+        if takes_version_from_tags(document.as_item()) {
+            search.identify(name(document.as_item()), Pep440);
+            search.project.is_dynamic = true;
+            return Ok(());
+        }
+        pyproject(search, &text, document.as_item())?;
+    }
+    if let Some(text) = search.read("setup.cfg")? {
+        setup_cfg(search, &text)?;
+    }
+    if let Some(text) = search.read("setup.py")? {
+        setup_py(search, &text)?;
+    }
+    dunder_version(search)
+}
+
+fn name(root: &Item) -> Option<&str> {
+    ["project.name", "tool.poetry.name"].iter().find_map(|name| lookup(root, name)?.as_str())
+}
+
+fn strings<'a>(root: &'a Item, dotted: &str) -> Vec<&'a str> {
+    let item = lookup(root, dotted);
+    let listed = item.and_then(Item::as_array).into_iter().flatten().filter_map(|value| value.as_str());
+    item.and_then(Item::as_str).into_iter().chain(listed).collect()
+}
+
+fn takes_version_from_tags(root: &Item) -> bool {
+    let requires = strings(root, "build-system.requires");
+    let is_required = |plugin: &&str| requires.iter().any(|it| stamp::normalized_name(it).starts_with(plugin));
+    let sources = [strings(root, "tool.hatch.version.source"), strings(root, "tool.pdm.version.source")].concat();
+    let names_a_source = ["tool.setuptools.dynamic.version", "tool.hatch.version.path"].map(|it| lookup(root, it));
+    let is_configured = lookup(root, "tool.setuptools_scm").is_some()
+        || lookup(root, "tool.poetry-dynamic-versioning.enable").and_then(Item::as_bool) == Some(true)
+        || sources.iter().any(|source| ["vcs", "scm"].contains(source));
+    let is_only_required = TAG_READERS.iter().any(is_required) && names_a_source.iter().all(Option::is_none);
+    lookup(root, "project.version").is_none() && (is_configured || is_only_required)
+}
+
+fn pyproject(search: &mut Search, text: &Text, root: &Item) -> Result<()> {
+    if lookup(root, "project").is_none() && lookup(root, "tool.poetry").is_none() {
+        return Ok(());
+    }
+    search.identify(name(root), Pep440);
+    if search.add_declared(text, &Locator::Toml(key("project.version")), Pep440)? {
+        search.add_lock_entry("uv.lock", name(root), Pep440)?;
+    }
+    search.add_declared(text, &Locator::Toml(key("tool.poetry.version")), Pep440)?;
+    search.project.is_dynamic = strings(root, "project.dynamic").contains(&"version");
+    for path in [strings(root, "tool.hatch.version.path"), strings(root, "tool.pdm.version.path")].concat() {
+        add_variables(search, path, &["__version__", "VERSION"])?;
+    }
+    for attribute in strings(root, "tool.setuptools.dynamic.version.attr") {
+        add_attribute(search, attribute)?;
+    }
+    strings(root, "tool.setuptools.dynamic.version.file").into_iter().try_for_each(|path| add_whole_file(search, path))
+}
+
+fn setup_cfg(search: &mut Search, text: &Text) -> Result<()> {
+    let value = |key| stamp::ini_value(&text.content, "metadata", key).map(|span| &text.content[span]);
+    if value("name").or(value("version")).is_some() {
+        search.identify(value("name"), Pep440);
+    }
+    match value("version").and_then(|version| version.split_once(':')) {
+        Some(("attr", attribute)) => add_attribute(search, attribute.trim()),
+        Some(("file", path)) => add_whole_file(search, path.trim()),
+        _ => search.add_declared(text, &Locator::Ini { section: "metadata", key: "version" }, Pep440).map(drop),
+    }
+}
+
+/// `setup.py` is a program, so only an argument that stands in it exactly once, as a literal, counts.
+fn setup_py(search: &mut Search, text: &Text) -> Result<()> {
+    let argument = |name: &str| -> Result<Option<(Locator, &str)>> {
+        let regex = format!(r#"^[^#\r\n]*?(?:^[ \t]+|[(,][ \t]*){name}[ \t]*=[ \t]*["']([^"'\r\n]+)["']\s*[,)]"#);
+        let locator = Locator::Regex(Pattern::try_from(regex).map_err(Error::usage)?);
+        let spans = locator.locate(text)?;
+        Ok((spans.len() == 1).then(|| (locator, &text.content[spans[0].clone()])))
+    };
+    search.identify(argument("name")?.map(|(_, name)| name), Pep440);
+    if let Some((locator, _)) = argument("version")? {
+        search.add_likely(text, &locator, Some(Pep440));
+    }
+    Ok(())
+}
+
+/// The package's own `__version__`: in the package named like the project, else in the only one.
+fn dunder_version(search: &mut Search) -> Result<()> {
+    let import_name = search.project.name.as_deref().map(stamp::normalized_name);
+    let is_named = |name: &str| Some(stamp::normalized_name(name)) == import_name;
+    let (mut named, mut others) = (Vec::new(), Vec::new());
+    for source_root in SOURCE_ROOTS {
+        let directory = join(&search.project.directory, source_root)?;
+        for package in search.snapshot.directories_in(&directory) {
+            let modules = search.snapshot.files_in(&format!("{directory}/{package}"));
+            let paths = VERSION_MODULES.map(|module| format!("{source_root}/{package}/{module}")).to_vec();
+            if is_named(&package) {
+                named.extend(paths);
+            } else if modules.iter().any(|it| it == "__init__.py") && !NOT_THE_PACKAGE.contains(&package.as_str()) {
+                others.push(paths);
+            }
+        }
+        let modules = search.snapshot.files_in(&directory).into_iter();
+        named.extend(
+            modules.filter(|it| it.strip_suffix(".py").is_some_and(is_named)).map(|it| format!("{source_root}/{it}")),
+        );
+    }
+    let is_python = search.project.spelling.is_some();
+    let paths = if named.is_empty() && is_python && others.len() == 1 { others.concat() } else { named };
+    paths.iter().try_for_each(|path| add_variables(search, path, &["__version__"]))
+}
+
+/// Follows setuptools' `package.module.NAME`.
+fn add_attribute(search: &mut Search, attribute: &str) -> Result<()> {
+    let Some((module, name)) = attribute.rsplit_once('.') else { return Ok(()) };
+    let module = module.replace('.', "/");
+    let paths =
+        SOURCE_ROOTS.iter().flat_map(|root| [format!("{root}/{module}.py"), format!("{root}/{module}/__init__.py")]);
+    paths.into_iter().try_for_each(|path| add_variables(search, &path, &[name]))
+}
+
+fn add_variables(search: &mut Search, path: &str, names: &[&str]) -> Result<()> {
+    let Some(text) = search.read(path)? else { return Ok(()) };
+    if !search.project.files.iter().any(|file| file.text.path == text.path) {
+        for &name in names.iter().filter(|name| text.content.contains(**name)) {
+            search.add_likely(&text, &Locator::PythonVariable(name.to_owned()), Some(Pep440));
+        }
+    }
+    Ok(())
+}
+
+fn add_whole_file(search: &mut Search, path: &str) -> Result<()> {
+    match search.read(path)? {
+        Some(text) => search.add_declared(&text, &Locator::WholeFile, Pep440).map(drop),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,12 @@
+//! What the test programs share. Each uses a part of it.
+#![allow(dead_code, unused_imports)]
+
+pub mod git;
+mod job;
+pub mod standin;
+mod world;
+
+pub use job::{Checkout, Finished, Job, parse_outputs};
+pub use standin::http::Response;
+pub use standin::{Fault, TOKEN};
+pub use world::{Author, World, pyproject};
