@@ -329,3 +329,18 @@ fn two_runs_at_once_on_one_commit_make_one_release() {
         assert_eq!(world.published("v1.0.1").assets.len(), 1);
     }
 }
+
+#[test]
+fn a_draft_that_loses_the_race_to_be_published_is_removed() {
+    let world = World::released("assets = ['pyproject.toml']", &["fix: a"]);
+    let (arrived, has_arrived) = mpsc::channel();
+    let (go_on, may_go_on) = mpsc::channel();
+    world.github.before("PATCH ", move || _ = (arrived.send(()), may_go_on.recv()));
+    let run = world.checkout().job("release").run_and(|_| {
+        has_arrived.recv().unwrap();
+        world.github.state().releases.push(Release { id: 99, tag: "v1.0.1".into(), ..Release::default() });
+        go_on.send(()).unwrap();
+    });
+    run.ok();
+    assert_eq!(world.published("v1.0.1").id, 99);
+}
