@@ -10,6 +10,11 @@ use std::fmt;
 pub struct CommitId(pub [u8; 20]);
 
 impl CommitId {
+    pub fn starts_with(self, hex: &str) -> bool {
+        let digits = self.0.iter().flat_map(|byte| [byte >> 4, byte & 15]).map(u32::from);
+        hex.len() <= 40 && hex.chars().zip(digits).all(|(written, digit)| written.to_digit(16) == Some(digit))
+    }
+
     pub fn short(self) -> String {
         self.to_string()[..7].to_owned()
     }

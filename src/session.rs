@@ -51,12 +51,7 @@ impl Session {
         let config_file = options.config_file.map(|file| start.join(file));
         let mut settings = config::load(&repo.root, &repo.root.join(&directory), config_file.as_deref())?;
         options.overrides.iter().try_for_each(|it| settings.apply(it))?;
-        for name in &settings.shadowed {
-            console::warn(&format!(
-                "`{name}` is not read, as `{}` comes first",
-                settings.file.as_deref().unwrap_or("")
-            ));
-        }
+        settings.warnings.iter().for_each(|warning| console::warn(warning));
         let url = repo.remote_url(&settings.config.remote);
         let address = Address::resolve(url.as_deref(), settings.config.forge, &environment);
         let address = address.map_err(|error| settings.locate(error))?;

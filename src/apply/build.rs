@@ -27,12 +27,16 @@ impl Run<'_> {
             }
             interrupt::sleep(interrupt::POLL).inspect_err(|_| stop(&mut child))?;
         };
-        if status.success() {
+        let fault = if !status.success() {
+            Error::refused(format!("the build command failed ({status})"))
+                .help("its output is above; mend it and run again")
+        } else if self.copy.is_none() && self.session.repo.head()? != self.commit {
+            // A re-run could not tell that commit from somebody else's.
+            Error::usage("the build command made a commit of its own").help("list its files in `commit-files` instead")
+        } else {
             return Ok(());
-        }
-        Err(Error::refused(format!("the build command failed ({status})"))
-            .help("its output is above; mend it and run again")
-            .setting("build-command"))
+        };
+        Err(fault.setting("build-command"))
     }
 
     fn is_secret(&self, name: &str, value: &str) -> bool {

@@ -37,6 +37,10 @@ pub fn run(session: &Session, format: Format) -> Result<()> {
     for file in &project.files {
         _ = writeln!(page, "{}", plain(&format!("# version file: {} has {}", file.place(), file.written())));
     }
+    if project.files.is_empty() {
+        page.push_str("# no version files\n");
+    }
+    project.warnings.iter().for_each(|warning| console::warn(warning));
     console::show(&page)
 }
 

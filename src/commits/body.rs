@@ -15,6 +15,10 @@ pub struct Quoting<'a> {
 }
 
 impl<'a> Quoting<'a> {
+    pub fn is_in_fence(&self) -> bool {
+        self.fence.is_some()
+    }
+
     /// Takes the next line, and says whether it is quoted.
     pub fn hides(&mut self, line: &'a str) -> bool {
         let text = line.trim();

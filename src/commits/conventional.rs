@@ -25,11 +25,14 @@ pub fn parse<'a>(commit: &'a Commit, rules: &Rules) -> Message<'a> {
     let (mut owner, mut margin) = (0, 0);
 
     let lines = body::own_lines(&commit.message);
+    let written: Vec<&str> = commit.message.lines().skip(1).collect();
     for (number, line) in lines.iter().enumerate() {
         let text = without_bullet(line);
         let indent = line.len() - line.trim_start().len();
         let is_footer = indent <= margin + 1 && (text.len() == line.trim_start().len() || margin == 0);
-        if let Some(note) = breaking_note(text, &lines[number + 1..]).filter(|_| is_footer) {
+        if let Some(note) =
+            is_footer.then(|| breaking_note(text, &lines[number + 1..], &written[number + 1..])).flatten()
+        {
             changes[owner].breaking = Some(note);
             changes[owner].level = Level::Major;
         } else if let Some(version) = strip_label(text, "release-as:").filter(|_| is_footer) {
@@ -105,21 +108,25 @@ fn change<'a>(commit: &'a Commit, line: &str, rules: &Rules) -> Option<Change<'a
     })
 }
 
-/// The text of a breaking footer that starts on `line`, with its continuation from `below`.
-fn breaking_note(line: &str, below: &[&str]) -> Option<String> {
-    let rest = line.strip_prefix("BREAKING")?.strip_prefix([' ', '-'])?.strip_prefix("CHANGE")?;
-    let first = rest.strip_prefix('S').unwrap_or(rest).strip_prefix(':')?.trim();
+/// The text of a breaking footer that starts on `line`, up to the next footer or change.
+/// `own` and `written` are the lines below, without and with the quoted ones.
+fn breaking_note(line: &str, own: &[&str], written: &[&str]) -> Option<String> {
+    let rest =
+        line.trim_start_matches("**").strip_prefix("BREAKING")?.strip_prefix([' ', '-'])?.strip_prefix("CHANGE")?;
+    let first = rest.trim_start_matches(['S', '*']).strip_prefix(':')?;
+    let first = first.strip_prefix("**").unwrap_or(first).trim();
+    let ends_note =
+        |(own, written): (&&str, &&str)| own.starts_with("---") || is_trailer(own) || written.starts_with('<');
+    let length = own.iter().zip(written).position(ends_note).unwrap_or(own.len());
+    let note = format!("{first}\n{}", written[..length].join("\n")).trim().to_owned();
     // Pull request templates leave the label in place.
-    let is_denial = |text: &str| ["none", "no", "n/a"].contains(&text.trim_end_matches('.').to_lowercase().as_str());
-    let below = below.iter().map(|line| line.trim()).skip_while(|line| first.is_empty() && line.is_empty());
-    let continuation = below.take_while(|line| !line.is_empty() && !line.starts_with("---") && !is_trailer(line));
-    let parts: Vec<&str> = [first].into_iter().filter(|first| !first.is_empty()).chain(continuation).collect();
-    parts.first().filter(|first| !is_denial(first)).map(|_| parts.join(" "))
+    let opening = note.split(['.', ',', ';', '(', '\n']).next().unwrap_or_default().trim().to_lowercase();
+    (!["", "none", "no", "n/a"].contains(&opening.as_str()) || note.starts_with(['.', '('])).then_some(note)
 }
 
 fn is_trailer(line: &str) -> bool {
     let label = without_bullet(line).split_once(": ").map(|(label, _)| label);
-    label.is_some_and(|label| label.starts_with("BREAKING") || !label.contains([' ', '`']))
+    label.is_some_and(|label| label.contains("BREAKING") || !label.contains([' ', '`']))
 }
 
 fn strip_label<'a>(text: &'a str, label: &str) -> Option<&'a str> {

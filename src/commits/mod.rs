@@ -81,6 +81,7 @@ pub fn read<'a>(history: &History, commits: &[&'a Commit], rules: &Rules) -> Rea
             (_, Some(reason)) => reason,
             (Some(change), None) if !change.kind.is_empty() => format!("`{}` earns no release", change.kind),
             _ if commit.parents.len() > 1 => "a merge; its commits count for themselves".to_owned(),
+            _ if commit.subject().contains(':') => "not a known `type: text` or `type(scope)!: text`".to_owned(),
             _ => "not a conventional commit".to_owned(),
         };
         reading.ignored.push(Ignored { commit, reason });

@@ -40,10 +40,7 @@ fn targets<'a>(history: &History, revert: &Commit, earlier: &[&'a Commit]) -> (V
         .filter_map(|line| line.split_once("This reverts commit ").map(|(_, rest)| rest))
         .filter_map(|rest| rest.split(|c: char| !c.is_ascii_hexdigit()).next().filter(|hash| hash.len() >= 7))
         .collect();
-    let is_named = |id: CommitId| {
-        let id = id.to_string();
-        hashes.iter().any(|hash| id.starts_with(hash))
-    };
+    let is_named = |id: CommitId| hashes.iter().any(|hash| id.starts_with(hash));
     let named: Vec<&Commit> = earlier.iter().copied().filter(|commit| is_named(commit.id)).collect();
     if !named.is_empty() || (!hashes.is_empty() && history.ids().any(is_named)) {
         let undoes_more = named.len() < hashes.len();

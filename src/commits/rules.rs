@@ -30,7 +30,7 @@ pub struct Rules {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "a table such as `{ bump = \"patch\" }`")]
 struct TypeRule {
     #[serde(skip_serializing_if = "Option::is_none")]
     bump: Option<Level>,

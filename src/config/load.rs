@@ -10,6 +10,7 @@ use crate::stamp::{self, Span, Text};
 
 /// In order of precedence.
 pub const FILE_NAMES: [&str; 4] = ["pyproject.toml", "tagwright.toml", ".tagwright.yml", ".tagwright.yaml"];
+const NEAR_MISSES: [&str; 3] = [".tagwright.toml", "tagwright.yml", "tagwright.yaml"];
 
 /// Reads `chosen`, else the first configuration in `directory`. Messages name paths from `root`.
 pub fn load(root: &Path, directory: &Path, chosen: Option<&Path>) -> Result<Settings> {
@@ -23,14 +24,17 @@ pub fn load(root: &Path, directory: &Path, chosen: Option<&Path>) -> Result<Sett
                 .help("add one, or name another file")
         });
     }
-    let mut paths = FILE_NAMES.iter().map(|name| directory.join(name)).filter(|path| path.is_file());
-    while let Some(path) = paths.next() {
-        if let Some(mut settings) = read(&path)? {
-            settings.shadowed = paths.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned())).collect();
-            return Ok(settings);
-        }
-    }
-    Ok(Settings::default())
+    let present = |name: &&str| directory.join(name).is_file();
+    let mut names = FILE_NAMES.into_iter().filter(present);
+    let first = names.by_ref().find_map(|name| read(&directory.join(name)).transpose());
+    let mut settings = first.transpose()?.unwrap_or_default();
+    let winner = settings.file.clone().unwrap_or_default();
+    settings.warnings.extend(names.map(|name| format!("`{name}` is not read, as `{winner}` comes first")));
+    let misnamed = NEAR_MISSES.into_iter().filter(present);
+    settings
+        .warnings
+        .extend(misnamed.map(|name| format!("`{name}` is not read: name it `tagwright.toml` or `.tagwright.yml`")));
+    Ok(settings)
 }
 
 fn parse(file: &Text) -> Result<Option<Settings>> {

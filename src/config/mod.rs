@@ -2,6 +2,7 @@
 
 mod load;
 mod settings;
+mod values;
 mod version_file;
 mod yaml;
 
@@ -14,6 +15,7 @@ use crate::version::{BuildMetadata, Force, Spelling, TagFormat, Token};
 
 pub use load::{FILE_NAMES, load};
 pub use settings::{Override, Settings};
+pub use values::{CommitMessage, Glob};
 pub use version_file::VersionFileRule;
 
 const BOT_NAME: &str = "github-actions[bot]";
@@ -48,7 +50,7 @@ pub struct Config {
 
     pub commit: bool,
     pub commit_files: Vec<Glob>,
-    pub commit_message: String,
+    pub commit_message: CommitMessage,
     pub git_committer_name: String,
     pub git_committer_email: String,
     pub tag: bool,
@@ -62,7 +64,7 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Self {
-        let channel = |name: &str| Some((Glob(name.to_owned()), name.parse().ok()?));
+        let channel = |name: &str| Some((name.to_owned().try_into().ok()?, name.parse().ok()?));
         Self {
             strategy: Strategy::Auto,
             mode: Mode::Push,
@@ -85,7 +87,7 @@ impl Default for Config {
             assets: Vec::new(),
             commit: true,
             commit_files: Vec::new(),
-            commit_message: "chore(release): {version}".to_owned(),
+            commit_message: CommitMessage::default(),
             git_committer_name: BOT_NAME.to_owned(),
             git_committer_email: BOT_EMAIL.to_owned(),
             tag: true,
@@ -153,32 +155,6 @@ impl Default for Network {
     fn default() -> Self {
         const TIMEOUT: std::num::NonZeroU32 = std::num::NonZeroU32::new(60).unwrap();
         Self { timeout_seconds: TIMEOUT, retries: 4, retry_delay_ms: 500, max_wait_seconds: 300 }
-    }
-}
-
-/// A glob that is known to parse.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(try_from = "String")]
-pub struct Glob(String);
-
-impl Glob {
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-
-    pub fn matches(&self, name: &str) -> bool {
-        glob::Pattern::new(&self.0).is_ok_and(|pattern| pattern.matches(name))
-    }
-}
-
-impl TryFrom<String> for Glob {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        match glob::Pattern::new(&text) {
-            Ok(_) => Ok(Self(text)),
-            Err(error) => Err(format!("`{text}` is not a glob: {}", error.msg)),
-        }
     }
 }
 

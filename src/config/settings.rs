@@ -12,8 +12,7 @@ use crate::error::{Error, Place, Result};
 pub struct Settings {
     pub config: Config,
     pub file: Option<String>,
-    /// Configuration files that lost to `file`.
-    pub shadowed: Vec<String>,
+    pub warnings: Vec<String>,
     places: HashMap<String, Place>,
     overridden: HashMap<&'static str, String>,
 }

@@ -8,7 +8,8 @@ mod walker;
 use tags::TagBook;
 use walker::Walker;
 
-use crate::error::{Error, Result};
+use crate::config::ForgeChoice;
+use crate::error::{Error, Kind, Result};
 use crate::git::{Identity, Listing};
 use crate::history::CommitId;
 use crate::plan::{Channel, Destination, Facts, Past, RemoteBranch, TagState};
@@ -46,6 +47,10 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
     }
 
     let mut warnings = Vec::new();
+    let expects_github = config.hosts_release() && config.forge == ForgeChoice::Auto && session.has_remote();
+    if purpose.plans_writes() && expects_github && session.address.is_none() {
+        warnings.push("the remote is not on GitHub, so a release has no notes page and no assets".to_owned());
+    }
     let mut tags = TagBook::local(session, &package, &project)?;
     let is_wanted = tags.releases.is_empty() || (purpose == Purpose::Preview && config.pushes());
     let listing = listing(session, may_release && config.pushes(), is_wanted, &mut warnings)?;
@@ -77,7 +82,10 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         let mut known = own_work::recognised(session, &tags, &walker.history, &tags.releases[rank], checkout, head);
         let can_ask = purpose.plans_writes() && listing.is_some() && config.hosts_release() && session.can_use_github();
         if known.is_ours && known.tag_state == TagState::Present && can_ask {
-            known.is_published = session.github()?.is_published(&known.tag)?;
+            match session.github()?.is_published(&known.tag) {
+                Err(error) if purpose == Purpose::Preview && error.kind == Kind::Remote => warnings.push(error.message),
+                answer => known.is_published = answer?,
+            }
         }
         let is_settled = known.is_published && known.tag_state == TagState::Present && !known.is_from_this_run;
         if known.is_ours && (!is_settled || matches!(remote_branch, RemoteBranch::Behind(_))) {

@@ -3,7 +3,7 @@
 use sha2::{Digest, Sha256};
 
 use super::Style;
-use super::outline::Outline;
+use super::outline::{Outline, is_link_definition};
 use crate::error::{Error, Result};
 use crate::stamp::{self, Span, Text};
 use crate::version::Version;
@@ -31,7 +31,7 @@ impl<'a> Changelog<'a> {
         let (heading, _) = self.outline.releases().find(|(_, listed)| *listed == version)?;
         let later = self.outline.headings.iter().filter(|other| other.start > heading.start);
         let mut ends = later.filter(|other| other.version.is_some() || other.style == heading.style);
-        let end = ends.next().map_or(self.file.content.len(), |next| next.start.max(heading.end));
+        let end = ends.next().map_or(self.bottom(), |next| next.start).max(heading.end);
         Some(self.file.content[heading.end..end].trim())
     }
 
@@ -51,7 +51,7 @@ impl<'a> Changelog<'a> {
             self.check_heading(version, section)?;
             let mut releases = self.outline.releases();
             let follower = releases.find(|(_, listed)| if ascends { *listed > version } else { *listed < version });
-            let fallback = if self.outline.releases().next().is_some() { text.len() } else { top };
+            let fallback = if self.outline.releases().next().is_some() { self.bottom() } else { top };
             let at = follower.map_or(fallback, |(heading, _)| heading.start);
             let at = generated.as_ref().filter(|span| span.end == at).map_or(at, |span| span.start);
             blocks.insert(if ascends { 0 } else { blocks.len() }, (at, section.clone()));
@@ -96,7 +96,7 @@ impl<'a> Changelog<'a> {
         let headings = &self.outline.headings;
         if let Some(unreleased) = headings.iter().find(|heading| heading.is_unreleased()) {
             let next = headings.iter().find(|it| it.start > unreleased.start && it.style == unreleased.style);
-            return next.map_or(text.len(), |heading| heading.start);
+            return next.map_or(self.bottom(), |heading| heading.start);
         }
         let title = headings.first().filter(|first| first.style.level == 1 || first.style.is_rst);
         let mut at = title.map_or(0, |title| title.end);
@@ -110,6 +110,15 @@ impl<'a> Changelog<'a> {
             at += line.len();
         }
         at
+    }
+
+    /// Where the oldest section ends: above the link definitions that close the file.
+    fn bottom(&self) -> usize {
+        let text = &self.file.content;
+        let closing =
+            text.split_inclusive('\n').rev().take_while(|line| line.trim().is_empty() || is_link_definition(line));
+        let start = text.len() - closing.map(str::len).sum::<usize>();
+        text[start..].find('[').map_or(text.len(), |first| start + first)
     }
 
     /// A section that could not be found again would be added twice.
@@ -135,7 +144,7 @@ impl<'a> Changelog<'a> {
         let start = text[..mark].rfind('\n').map_or(0, |newline| newline + 1);
         let body = mark + text[mark..].find('\n')?;
         let next = self.outline.releases().map(|(heading, _)| heading.start).find(|&start| start > body);
-        let end = next.unwrap_or(text.len());
+        let end = next.unwrap_or(self.bottom().max(body));
         text[mark..body].contains(&fingerprint(&text[body..end])).then_some(start..end)
     }
 }

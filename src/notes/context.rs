@@ -146,7 +146,7 @@ fn entry<'a>(change: &'a Change, links: Option<&Links>, style: Style) -> Entry<'
         breaking_note: change.breaking.as_deref().unwrap_or_default(),
         author: change.commit.author.as_str(),
     };
-    let safe = |text| if style.is_rst { escape::rst(text) } else { escape::markdown(text, links) };
+    let safe = |text: &str| if style.is_rst { escape::rst(text) } else { escape::markdown(text, links) };
     Entry {
         r#type: &change.kind,
         bump: change.level,
@@ -154,7 +154,7 @@ fn entry<'a>(change: &'a Change, links: Option<&Links>, style: Style) -> Entry<'
         escaped: Words {
             scope: safe(raw.scope),
             description: safe(raw.description),
-            breaking_note: safe(raw.breaking_note),
+            breaking_note: escape::paragraphs(raw.breaking_note, style.is_rst, safe),
             author: safe(raw.author),
         },
         raw,

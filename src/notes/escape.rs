@@ -1,8 +1,9 @@
-//! Makes one line of commit text stay text in Markdown and reStructuredText.
+//! Makes commit text stay text in Markdown and reStructuredText.
 
 use std::fmt::Write;
 
 use super::Links;
+use crate::commits::Quoting;
 
 /// Code spans and addresses stay as they are, `#12` becomes a link, and `@name` pings nobody.
 pub fn markdown(text: &str, links: Option<&Links>) -> String {
@@ -76,9 +77,45 @@ pub fn rst(text: &str) -> String {
     safe
 }
 
+/// Text of several lines, which keeps its paragraphs, bullets and fenced code, and nothing else.
+pub fn paragraphs(text: &str, is_rst: bool, inline: impl Fn(&str) -> String) -> String {
+    let mut blocks: Vec<String> = Vec::new();
+    let mut quoting = Quoting::default();
+    let (mut code, mut continues) = (Vec::new(), false);
+    // The last line ends a fence that the author left open.
+    for line in text.lines().map(Some).chain([None]) {
+        let was_in_fence = quoting.is_in_fence();
+        line.into_iter().for_each(|line| _ = quoting.hides(line));
+        let words = line.unwrap_or_default().trim();
+        let item = ["- ", "* "].iter().find_map(|bullet| words.strip_prefix(bullet));
+        match (was_in_fence, quoting.is_in_fence() && line.is_some(), blocks.last_mut().filter(|_| continues)) {
+            (true, true, _) => code.extend(line),
+            (true, false, _) if is_rst => blocks.push(format!("::\n\n  {}", std::mem::take(&mut code).join("\n  "))),
+            (true, false, _) => blocks.push(fenced("", &std::mem::take(&mut code).join("\n"))),
+            (false, true, _) => {}
+            _ if words.is_empty() => {}
+            (.., Some(last)) if item.is_none() => _ = write!(last, " {}", inline(words)),
+            (.., Some(last)) if last.starts_with("- ") => _ = write!(last, "\n- {}", inline(item.unwrap_or(words))),
+            _ => blocks.push(item.map_or_else(|| inline(words), |item| format!("- {}", inline(item)))),
+        }
+        continues = !words.is_empty() && !was_in_fence && !quoting.is_in_fence();
+    }
+    blocks.join("\n\n")
+}
+
+/// `text` as a Markdown code block, whatever backticks it holds.
+pub fn fenced(language: &str, text: &str) -> String {
+    let fence = "`".repeat(longest_backtick_run(text).max(2) + 1);
+    format!("{fence}{language}\n{text}\n{fence}")
+}
+
+fn longest_backtick_run(text: &str) -> usize {
+    text.split(|c| c != '`').map(str::len).max().unwrap_or(0)
+}
+
 /// `text` as a Markdown code span, whatever backticks it holds.
 pub fn code_span(text: &str) -> String {
-    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let longest = longest_backtick_run(text);
     let (fence, pad) = ("`".repeat(longest + 1), if longest > 0 { " " } else { "" });
     format!("{fence}{pad}{}{pad}{fence}", text.replace('\n', " "))
 }

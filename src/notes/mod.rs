@@ -14,7 +14,7 @@ use crate::error::{Error, Place, Result};
 use crate::stamp::Text;
 
 pub use context::{Edition, Links};
-pub use escape::{code_span, markdown};
+pub use escape::{code_span, fenced, markdown};
 pub use outline::Style;
 
 const BUILT_IN: [(&str, &str); 4] = [
@@ -50,6 +50,9 @@ impl<'a> Writer<'a> {
         writer.engine.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
         writer.engine.set_fuel(Some(FUEL));
         writer.engine.set_debug(true);
+        writer.engine.set_formatter(|output, state, value| {
+            if value.is_none() { Ok(()) } else { minijinja::escape_formatter(output, state, value) }
+        });
         writer.engine.add_filter("markdown", |text: &str| markdown(text, None));
         let own = writer.own().map(|text| (text.path.as_str(), text.content.as_str()));
         for (name, source) in BUILT_IN.into_iter().chain(own) {

@@ -1,5 +1,6 @@
 //! Finds the headings of a changelog that somebody else laid out.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use crate::commits::Quoting;
@@ -29,12 +30,15 @@ pub struct Heading<'a> {
     pub end: usize,
     pub title: &'a str,
     pub style: Style,
+    /// Only for a release's heading.
     pub version: Option<Version>,
+    /// False for a plain line, such as `**1.2.3** (2024)`, that serves as a heading.
+    is_marked: bool,
 }
 
 pub struct Outline<'a> {
     pub headings: Vec<Heading<'a>>,
-    /// That of the existing releases; only headings in it have a version.
+    /// That of the existing releases.
     pub style: Style,
 }
 
@@ -48,23 +52,28 @@ impl<'a> Outline<'a> {
     pub fn of(file: &'a Text) -> Self {
         let is_rst = file.path.to_lowercase().ends_with(".rst");
         let mut headings = headings(&file.content, is_rst);
-        // "Drop Python 3.7" is a heading with a version too, but not in the style that most have.
-        let mut votes: HashMap<Style, (usize, usize)> = HashMap::new();
-        for heading in headings.iter().filter(|heading| heading.version.is_some()) {
-            let (full, all) = votes.entry(heading.style).or_default();
-            *full += usize::from(version_word(heading.title).is_some_and(|word| word.matches('.').count() >= 2));
-            *all += 1;
+        // "Drop Python 3.7" and "Upgrading to 2.0.0" hold versions too, but not in the shape that most headings have.
+        let shape = |heading: &Heading| (heading.style, lead(heading.title));
+        let is_full =
+            |heading: &Heading| version_word(heading.title).is_some_and(|word| word.matches('.').count() >= 2);
+        let mut votes: HashMap<(Style, Vec<String>), (usize, usize)> = HashMap::new();
+        for heading in headings.iter().filter(|heading| heading.version.is_some() && heading.is_marked) {
+            let (full, all) = votes.entry(shape(heading)).or_default();
+            (*full, *all) = (*full + usize::from(is_full(heading)), *all + 1);
         }
-        let candidates = headings.iter().rev().filter(|heading| heading.version.is_some());
-        let style = candidates.map(|heading| heading.style).max_by_key(|style| votes[style]);
-        let style = style.unwrap_or(Style { is_rst, ..Style::default() });
-        // Some tools set patch releases one level deeper, so a title that starts with a full version always counts.
-        for heading in headings.iter_mut().filter(|heading| heading.style != style) {
-            let bare = heading.title.trim_start_matches(['[', 'v']);
-            let is_plain =
-                version_word(bare).is_some_and(|word| bare.starts_with(word) && word.matches('.').count() >= 2);
-            heading.version = heading.version.take().filter(|_| is_plain);
+        let shapes = headings.iter().rev().filter(|heading| heading.version.is_some() && heading.is_marked).map(shape);
+        let usual = shapes.max_by_key(|shape| (votes[shape], Reverse(shape.1.len())));
+        for heading in &mut headings {
+            let (style, lead) = shape(heading);
+            let is_in_style = usual.as_ref().is_some_and(|usual| usual.0 == style);
+            // Some tools set patch releases one level deeper.
+            let is_plain = is_full(heading) && lead.len() <= usize::from(is_in_style);
+            heading.version = heading.version.take().filter(|_| is_plain || usual == Some((style, lead)));
         }
+        let style = usual.map_or(Style { is_rst, ..Style::default() }, |(style, _)| {
+            let levels = headings.iter().filter(|it| it.version.is_some() && it.is_marked).map(|it| it.style.level);
+            Style { level: levels.min().unwrap_or(style.level), ..style }
+        });
         Self { headings, style }
     }
 
@@ -101,6 +110,7 @@ fn headings(text: &str, is_rst: bool) -> Vec<Heading<'_>> {
             Some(rule) if is_underlined => {
                 (title, Style { level: 1 + usize::from(rule == '-'), ..Style::default() }, 2)
             }
+            _ if above(number).is_empty() && is_release_line(title) => (title, Style { is_rst, ..Style::default() }, 1),
             _ => continue,
         };
         let mut first = number - usize::from(overline);
@@ -111,9 +121,39 @@ fn headings(text: &str, is_rst: bool) -> Vec<Heading<'_>> {
         let version = version_word(title)
             .and_then(|word| word.parse().ok())
             .filter(|_| !title.to_lowercase().contains("unreleased"));
-        found.push(Heading { start: start(first), end: start(number + height), title, style, version });
+        found.push(Heading {
+            start: start(first),
+            end: start(number + height),
+            title,
+            style,
+            version,
+            is_marked: level > 0 || height > 1,
+        });
     }
     found
+}
+
+/// The words before the version, less those that any release heading may have.
+fn lead(title: &str) -> Vec<String> {
+    let before = version_word(title).and_then(|word| title.split(word).next()).unwrap_or_default().to_lowercase();
+    let words =
+        before.split(|c: char| !c.is_alphabetic() && !"-_".contains(c)).map(|word| word.trim_matches(['-', '_']));
+    words.filter(|word| !["", "v", "version", "release"].contains(word)).map(str::to_owned).collect()
+}
+
+fn is_release_line(line: &str) -> bool {
+    let after = version_word(line)
+        .and_then(|word| line.split_once(word))
+        .map(|(_, after)| after.trim_start_matches(['*', ']']));
+    let is_set_off =
+        |after: &str| after.is_empty() || [":", " (", " -", " /"].iter().any(|mark| after.starts_with(mark));
+    let starts_entry =
+        line.starts_with([' ', '\t', '-', '+', '|']) || line.starts_with("* ") || is_link_definition(line);
+    !starts_entry && after.is_some_and(is_set_off) && lead(line).is_empty()
+}
+
+pub fn is_link_definition(line: &str) -> bool {
+    line.starts_with('[') && line.split_once(']').is_some_and(|(_, rest)| rest.starts_with(':'))
 }
 
 fn rule_of(line: &str) -> Option<char> {

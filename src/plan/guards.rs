@@ -4,6 +4,7 @@ use super::choose::{Cause, Choice};
 use super::{Channel, Destination, Known, Past, Planner, Position, Release, RemoteBranch, Step, TagState};
 use crate::commits::Reading;
 use crate::error::{Error, Result};
+use crate::notes::changelog::Changelog;
 use crate::version::{Level, Version};
 
 impl Planner<'_> {
@@ -97,7 +98,7 @@ impl Planner<'_> {
     }
 
     /// What is odd about releasing `version`, but no reason to stop.
-    pub(super) fn cautions(&self, version: &Version) -> Vec<String> {
+    pub(super) fn cautions(&self, Choice { version, cause }: &Choice) -> Vec<String> {
         let facts = self.facts;
         let mut cautions = Vec::new();
         let is_maintenance = facts.position.branch().and_then(crate::version::Line::of_branch).is_some();
@@ -109,9 +110,17 @@ impl Planner<'_> {
                 facts.project.files.iter().find(|file| file.is_lock && file.version().as_ref() != Some(version));
             cautions.extend(stale.map(|file| format!("{} still has the version {}", file.place(), file.written())));
         }
-        if self.config.hosts_release() && facts.destination == Destination::Git && facts.links.is_none() {
-            cautions
-                .push("the remote is not on GitHub, so the release is a tag alone, without notes or assets".to_owned());
+
+        let changelog = &facts.project.changelog;
+        if !matches!(cause, Cause::Declared(_))
+            && self.config.commits()
+            && Changelog::new(changelog).section(version).is_some()
+        {
+            cautions.push(format!(
+                "`{}` already has a section for {}, which stays as it is",
+                changelog.path,
+                facts.spell(version)
+            ));
         }
         cautions
     }

@@ -79,7 +79,7 @@ impl<'a> Planner<'a> {
         if let Some(choice) = &due {
             let pushed = begun.map(|known| known.commit).filter(|&commit| self.is_unpushed(commit));
             plan.releases.push(self.fresh(choice, base, pushed)?);
-            plan.warnings.extend(self.cautions(&choice.version));
+            plan.warnings.extend(self.cautions(choice));
         }
         let start = due.as_ref().map_or(base.latest, |choice| base.start_of(&choice.version));
         plan.ignored = self.read(facts.head, base, start).ignored.iter().map(Ignored::from).collect();

@@ -35,8 +35,8 @@ impl Planner<'_> {
         let commits = self.config.commits() && !paths.is_empty();
         let (mut steps, restore) = self.prepare(edits, self.hosts());
         if commits {
-            let subject = self.config.commit_message.replace("{version}", &label.version).replace("{tag}", &label.tag);
-            let message = format!("{}\n\n{RELEASE_TRAILER}: {}\n", subject.trim(), label.tag);
+            let subject = self.config.commit_message.fill(&self.facts.package, &label.version, &label.tag);
+            let message = format!("{subject}\n\n{RELEASE_TRAILER}: {}\n", label.tag);
             steps.push(Step::Commit { message, paths, extra: self.config.commit_files.clone() });
         }
         if self.facts.destination != Destination::Local {

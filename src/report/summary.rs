@@ -90,6 +90,5 @@ fn cell(content: &str) -> String {
 }
 
 fn fenced(language: &str, content: &str) -> String {
-    let fence = "`".repeat(content.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
-    format!("{fence}{language}\n{}\n{fence}", plain(content))
+    notes::fenced(language, &plain(content))
 }

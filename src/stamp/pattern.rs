@@ -51,18 +51,29 @@ fn find(text: &str, regex: String) -> Result<Vec<Span>, Fault> {
     Pattern::try_from(regex).map_err(|message| Fault::new(message, 0..0))?.locate(text)
 }
 
-/// `name = "1.2.3"` in most languages' forms: with `:`, `:=`, a type, a quoted name or a bare value.
+/// A line that assigns a version to `name`, in most languages' forms. Only words such as `export const`
+/// may come before the name, which leaves out comments, strings and inline tables. Of several such
+/// lines, the least indented ones count.
 pub fn variable(text: &str, name: &str) -> Result<Vec<Span>, Fault> {
     let name = escape(name);
-    let typed = r#"(?::[ \t]*[A-Za-z&][^=\r\n",;#]{0,60})?"#;
-    let assignment = format!(r#"(?:["']?[ \t]*(?:{typed}[:?]?=|:)[ \t]*["']?|[ \t]+["'])"#);
-    let spans = find(text, format!(r"(?:^|[^\w.-]){name}{assignment}v?{{version}}"))?;
-    Ok(spans.into_iter().filter(|span| !is_commented(text, span.start)).collect())
-}
-
-fn is_commented(text: &str, offset: usize) -> bool {
-    let line = text[..offset].rsplit('\n').next().unwrap_or_default().trim_start();
-    line.starts_with("//") || (line.starts_with('#') && !line.starts_with("#define"))
+    let keywords = r"(?:(?:#define|[\w@][\w@&*<>\[\]:]*)[ \t(*]+)*";
+    let typed = r#"(?:\[\])?[ \t]*(?::[ \t]*[A-Za-z&][^=\r\n",;#]{0,60})?"#;
+    let bare = format!(r#"[$@]?{name}(?:{typed}(?:[:?]?=|:)[ \t]*["']?|[ \t]+["'])"#);
+    let quoted = format!(r#"["']{name}["'][ \t]*(?:=>|[=:,])[ \t]*["']?"#);
+    let mut spans = find(text, format!(r#"^[ \t]*{keywords}(?:{bare}|{quoted})v?{{version}}(?:["' \t,;)]|$)"#))?;
+    let indent = |span: &Span| {
+        let line = text[..span.start].rsplit('\n').next().unwrap_or_default();
+        line.len() - line.trim_start().len()
+    };
+    let least = spans.iter().map(indent).min();
+    spans.retain(|span| Some(indent(span)) == least);
+    match spans.iter().find(|span| text[(*span).clone()] != text[spans[0].clone()]) {
+        Some(other) => Err(Fault::new(
+            "the variable is given two different versions; mark the right one with `regex`",
+            other.clone(),
+        )),
+        None => Ok(spans),
+    }
 }
 
 /// An indented assignment is a fallback, and one in a docstring is an example.

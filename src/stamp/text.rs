@@ -16,14 +16,16 @@ enum Encoding {
 #[derive(Clone, Debug)]
 pub struct Text {
     pub path: String,
-    /// Without the byte-order mark, and with the file's own line ends.
+    /// Without the byte-order mark, and with LF or CRLF where the file has them.
     pub content: String,
     encoding: Encoding,
+    /// Lines end in a bare CR, which `content` has as LF.
+    has_cr_lines: bool,
 }
 
 impl Text {
     pub fn empty(path: &str) -> Self {
-        Self { path: path.to_owned(), content: String::new(), encoding: Encoding::Utf8 }
+        Self { path: path.to_owned(), content: String::new(), encoding: Encoding::Utf8, has_cr_lines: false }
     }
 
     pub fn decode(path: &str, bytes: &[u8]) -> Result<Self> {
@@ -46,11 +48,14 @@ impl Text {
         if content.contains('\0') {
             return Err(unreadable("it is binary, UTF-32, or UTF-16 without a byte-order mark"));
         }
-        Ok(Self { path: path.to_owned(), content, encoding })
+        let has_cr_lines = content.contains('\r') && !content.contains('\n');
+        let content = if has_cr_lines { content.replace('\r', "\n") } else { content };
+        Ok(Self { path: path.to_owned(), content, encoding, has_cr_lines })
     }
 
     /// The bytes of this file with `content` in it.
     pub fn encode(&self, content: &str) -> Vec<u8> {
+        let content = if self.has_cr_lines { content.replace('\n', "\r") } else { content.to_owned() };
         match self.encoding {
             Encoding::Utf8 => content.into(),
             Encoding::Utf8WithMark => format!("\u{FEFF}{content}").into(),

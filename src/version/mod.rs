@@ -78,6 +78,12 @@ impl Version {
         self.dev.is_some() || ["dev", "snapshot"].contains(&self.pre.to_lowercase().as_str())
     }
 
+    /// A final version or a prerelease of a series, and not something like `1.5.0-docs`.
+    pub fn is_release(&self) -> bool {
+        let is_in_series = self.series().is_some() && (self.pre.contains('.') || self.pep440_pre().is_some());
+        !self.is_prerelease() || is_in_series
+    }
+
     /// The final version that a prerelease leads up to.
     pub fn finalized(&self) -> Self {
         Self { epoch: self.epoch, core: self.core, extra: self.extra.clone(), ..Self::default() }

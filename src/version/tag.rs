@@ -99,9 +99,7 @@ fn numbers(text: &str) -> usize {
 
 /// Leaves out `1` and `1.5.0-docs`, which parse as versions but mark no release.
 fn release_version(text: &str) -> Option<Version> {
-    let version: Version = text.parse().ok().filter(|_| numbers(text) >= 2)?;
-    let is_numbered = version.series().is_some() && (version.pre.contains('.') || version.pep440_pre().is_some());
-    (!version.is_prerelease() || is_numbered).then_some(version)
+    text.parse().ok().filter(|version: &Version| numbers(text) >= 2 && version.is_release())
 }
 
 impl TryFrom<String> for TagFormat {

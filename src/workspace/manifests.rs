@@ -55,7 +55,7 @@ pub fn npm(search: &mut Search) -> Result<()> {
 pub fn version_file(search: &mut Search) -> Result<()> {
     let Some(text) = search.read("VERSION")?.filter(|_| search.detects) else { return Ok(()) };
     let is_known = search.project.files.iter().any(|file| file.text.path == text.path);
-    if !is_known && !search.add_likely(&text, &Locator::WholeFile, None) {
+    if !is_known && !search.add_likely(&text, Locator::WholeFile.locate(&text).unwrap_or_default(), None) {
         search.project.warnings.push(format!("`{}` is left alone: it does not hold just a version", text.path));
     }
     Ok(())

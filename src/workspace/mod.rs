@@ -69,13 +69,17 @@ impl Project {
             changelog: changelog.unwrap_or_else(|| Text::empty(&changelog_path)),
             warnings: Vec::new(),
         };
-        let mut search = Search { snapshot, project, detects: config.detect_version_files };
+        let mut search = Search { snapshot, project, detects: config.detect_version_files, expects_file: false };
         python::discover(&mut search)?;
         manifests::cargo(&mut search)?;
         manifests::version_file(&mut search)?;
         manifests::npm(&mut search)?;
         for rule in &config.version_files {
             search.add_configured(rule).map_err(|error| error.setting("version-files"))?;
+        }
+        if search.detects && search.expects_file && search.project.files.is_empty() {
+            let advice = "name its place in `version-files`, or set `detect-version-files = false`";
+            search.project.warnings.push(format!("the project's version was not found in its files: {advice}"));
         }
         Ok(search.project)
     }
@@ -104,6 +108,8 @@ struct Search<'a> {
     project: Project,
     /// Off, manifests give only the name and the spelling.
     detects: bool,
+    /// A manifest says that the version stands in some file.
+    expects_file: bool,
 }
 
 impl Search<'_> {
@@ -144,11 +150,19 @@ impl Search<'_> {
     }
 
     /// Adds what may be a version, if it is one; says whether it was.
-    fn add_likely(&mut self, text: &Text, locator: &Locator, spelling: Option<Spelling>) -> bool {
-        let mut files = if self.detects { self.find(text, locator, spelling).unwrap_or_default() } else { Vec::new() };
-        files.retain(|file| file.written().contains('.') && file.written().parse::<Version>().is_ok());
-        let found = !files.is_empty();
-        self.project.files.extend(files);
+    fn add_likely(&mut self, text: &Text, spans: Vec<Span>, spelling: Option<Spelling>) -> bool {
+        let is_version = |span: &Span| {
+            let written = &text.content[span.clone()];
+            written.contains('.') && written.parse::<Version>().is_ok()
+        };
+        let spans: Vec<Span> = spans.into_iter().filter(|span| self.detects && is_version(span)).collect();
+        let found = !spans.is_empty();
+        self.project.files.extend(spans.into_iter().map(|span| VersionFile {
+            text: text.clone(),
+            span,
+            spelling,
+            is_lock: false,
+        }));
         found
     }
 
@@ -169,7 +183,7 @@ impl Search<'_> {
         let path = rule.path();
         let text = self.read(path)?.ok_or_else(|| {
             Error::usage(format!("the version file `{path}` is not in the commit"))
-                .help("commit it, or correct the path")
+                .help("commit it, or correct the path, which cannot be a glob")
         })?;
         let is_python = [".py", ".pyi", "pyproject.toml", "setup.cfg"].iter().any(|end| path.ends_with(end));
         let usual = match rule.locator {
@@ -179,8 +193,20 @@ impl Search<'_> {
         };
         let files = self.find(&text, &rule.locator, rule.spelling().or(usual))?;
         if files.is_empty() {
-            return Err(Error::usage(format!("the version file `{path}` has no {}", rule.sought()))
-                .help("correct the entry in `version-files`, or add the version to the file"));
+            return Err(Error::usage(format!("the version file `{path}` has no {}", rule.sought())).help(
+                "correct the entry in `version-files`; `regex` can mark any place that `key` and `variable` miss",
+            ));
+        }
+        // A regex marks the version itself; any other value has to be a version and nothing more.
+        let is_version = |file: &VersionFile| {
+            let parsed = file.written().parse::<Version>().ok().filter(|_| file.written().contains('.'));
+            file.written().is_empty()
+                || parsed.is_some_and(|it| it.is_release() || it.is_in_development() || it.is_placeholder())
+        };
+        if let Some(file) = files.iter().find(|file| !is_version(file) && !matches!(rule.locator, Locator::Regex(_))) {
+            return Err(Error::usage(format!("`{}` in `{path}` is more than a version, or none", file.written()))
+                .at(file.place())
+                .help("write a version there, or mark the part to replace with `regex`"));
         }
         // What is configured wins over what was found, which matters for the spelling.
         let is_same = |a: &VersionFile, b: &VersionFile| a.text.path == b.text.path && a.span == b.span;

@@ -4,7 +4,7 @@ use toml_edit::Item;
 
 use super::{Search, join, key, lookup};
 use crate::error::{Error, Result};
-use crate::stamp::{self, Locator, Pattern, Text};
+use crate::stamp::{self, Locator, Pattern, Span, Text};
 use crate::version::Spelling::Pep440;
 
 const VERSION_MODULES: [&str; 5] = ["__init__.py", "_version.py", "__version__.py", "version.py", "__about__.py"];
@@ -72,8 +72,16 @@ fn pyproject(search: &mut Search, text: &Text, root: &Item) -> Result<()> {
     }
     search.add_declared(text, &Locator::Toml(key("tool.poetry.version")), Pep440)?;
     search.project.is_dynamic = strings(root, "project.dynamic").contains(&"version");
-    for path in [strings(root, "tool.hatch.version.path"), strings(root, "tool.pdm.version.path")].concat() {
-        add_variables(search, path, &["__version__", "VERSION"])?;
+    search.expects_file = search.project.is_dynamic;
+    hatch(search, lookup(root, "tool.hatch.version"))?;
+    if let Some(own) = search.read("hatch.toml")? {
+        hatch(search, stamp::parse_toml(&own.content).map_err(|fault| fault.in_file(&own))?.get("version"))?;
+    }
+    for path in strings(root, "tool.pdm.version.path") {
+        add_variables(search, path, &["__version__"])?;
+    }
+    for module in strings(root, "tool.flit.module.name") {
+        add_attribute(search, &format!("{module}.__version__"))?;
     }
     for attribute in strings(root, "tool.setuptools.dynamic.version.attr") {
         add_attribute(search, attribute)?;
@@ -81,11 +89,25 @@ fn pyproject(search: &mut Search, text: &Text, root: &Item) -> Result<()> {
     strings(root, "tool.setuptools.dynamic.version.file").into_iter().try_for_each(|path| add_whole_file(search, path))
 }
 
+fn hatch(search: &mut Search, source: Option<&Item>) -> Result<()> {
+    let value = |key: &str| source?.get(key)?.as_str();
+    let Some(path) = value("path") else { return Ok(()) };
+    match (value("pattern").and_then(|pattern| Pattern::try_from(pattern.to_owned()).ok()), search.read(path)?) {
+        (Some(pattern), Some(text)) => {
+            let first = Locator::Regex(pattern).locate(&text)?.into_iter().take(1).collect();
+            search.add_likely(&text, first, Some(Pep440));
+            Ok(())
+        }
+        _ => add_variables(search, path, &["__version__", "VERSION"]),
+    }
+}
+
 fn setup_cfg(search: &mut Search, text: &Text) -> Result<()> {
     let value = |key| stamp::ini_value(&text.content, "metadata", key).map(|span| &text.content[span]);
     if value("name").or(value("version")).is_some() {
         search.identify(value("name"), Pep440);
     }
+    search.expects_file |= value("version").is_some();
     match value("version").and_then(|version| version.split_once(':')) {
         Some(("attr", attribute)) => add_attribute(search, attribute.trim()),
         Some(("file", path)) => add_whole_file(search, path.trim()),
@@ -93,19 +115,26 @@ fn setup_cfg(search: &mut Search, text: &Text) -> Result<()> {
     }
 }
 
-/// `setup.py` is a program, so only an argument that stands in it exactly once, as a literal, counts.
+/// `setup.py` is a program, so only a literal argument of `setup`, or a variable with one, is followed.
 fn setup_py(search: &mut Search, text: &Text) -> Result<()> {
-    let argument = |name: &str| -> Result<Option<(Locator, &str)>> {
-        let regex = format!(r#"^[^#\r\n]*?(?:^[ \t]+|[(,][ \t]*){name}[ \t]*=[ \t]*["']([^"'\r\n]+)["']\s*[,)]"#);
-        let locator = Locator::Regex(Pattern::try_from(regex).map_err(Error::usage)?);
-        let spans = locator.locate(text)?;
-        Ok((spans.len() == 1).then(|| (locator, &text.content[spans[0].clone()])))
+    let code = &text.content;
+    let Some(call) = code.rfind("setup(") else { return Ok(()) };
+    let is_direct = |span: &Span| {
+        let count = |brackets| code[call..span.start].matches::<[char; 3]>(brackets).count();
+        span.start > call && count(['(', '[', '{']) == count([')', ']', '}']) + 1
     };
-    search.identify(argument("name")?.map(|(_, name)| name), Pep440);
-    if let Some((locator, _)) = argument("version")? {
-        search.add_likely(text, &locator, Some(Pep440));
+    let argument = |name: &str, value: &str| -> Result<Option<Span>> {
+        let regex = format!(r"^(?:[^#\r\n]*?[(,])?[ \t]*{name}[ \t]*=[ \t]*{value}\s*[,)]");
+        Ok(Locator::Regex(Pattern::try_from(regex).map_err(Error::usage)?).locate(text)?.into_iter().find(is_direct))
+    };
+    let literal = r#"["']([^"'\r\n]+)["']"#;
+    search.identify(argument("name", literal)?.map(|span| &code[span]), Pep440);
+    search.expects_file |= argument("version", "(.+)")?.is_some() && !code.contains("versioneer");
+    search.add_likely(text, argument("version", literal)?.into_iter().collect(), Some(Pep440));
+    match argument("version", r"(\w+)")? {
+        Some(variable) => add_variables(search, "setup.py", &[&code[variable]]),
+        None => Ok(()),
     }
-    Ok(())
 }
 
 /// The package's own `__version__`: in the package named like the project, else in the only one.
@@ -147,7 +176,7 @@ fn add_variables(search: &mut Search, path: &str, names: &[&str]) -> Result<()> 
     let Some(text) = search.read(path)? else { return Ok(()) };
     if !search.project.files.iter().any(|file| file.text.path == text.path) {
         for &name in names.iter().filter(|name| text.content.contains(**name)) {
-            search.add_likely(&text, &Locator::PythonVariable(name.to_owned()), Some(Pep440));
+            search.add_likely(&text, Locator::PythonVariable(name.to_owned()).locate(&text)?, Some(Pep440));
         }
     }
     Ok(())

@@ -27,6 +27,7 @@ fn notes_of(steps: &[&str]) -> String {
 #[test]
 fn the_new_section_finds_its_place_and_all_else_stays() {
     let new = "## 1.0.1 - DATE\n\n### Bug fixes\n\n- a\n";
+    let added = Regex::new("(?s)«.*»").unwrap();
     // `«…»` is what the release adds, and `§` its section.
     for (path, picture) in [
         ("CHANGELOG.md", "# Changelog\n\nAbout.\n\n«§\n»## 1.0.0\n\n- Old\n"),
@@ -39,6 +40,11 @@ fn the_new_section_finds_its_place_and_all_else_stays() {
         ("CHANGELOG.md", "# Changelog\n\n```\n## 1.0.1\n```\n\nNo releases yet.«\n\n§»"),
         ("CHANGELOG.md", "# Changelog\n\n<!-- version list -->\n«\n§»\nFooter\n"),
         ("CHANGELOG.md", "# Changelog\n\n«§\n»## Spring 2001\n\nThings.\n"),
+        ("CHANGELOG.md", "# Changelog\n\n«§\n»**1.0.0** (2001)\n\n- Old\n"),
+        ("NEWS", "«§\n»Version 1.0.0 (2001-01-01)\n  * Old\n"),
+        ("CHANGELOG.md", "# Changelog\n\n## [Unreleased]\n\n«§\n»[Unreleased]: x\n"),
+        ("CHANGELOG.md", "## Upgrading to 1.0.1\n\nDo this.\n\n«§\n»## 1.0.0\n"),
+        ("CHANGELOG.md", "«§\n»### [0.9.2](x)\n\n### [0.9.1](x)\n\n## [0.9.0](x)\n"),
         ("CHANGELOG", "«§\n»1.0.0: the first one\n"),
         ("CHANGELOG.md", "## 0.9.0\n\nFirst.\n\n## 1.0.0\n\nSecond.\n«\n§»"),
         ("CHANGELOG.md", "«# 1.0.1 - DATE\n\n## Bug fixes\n\n- a\n\n»# 1.0.0\n"),
@@ -49,7 +55,7 @@ fn the_new_section_finds_its_place_and_all_else_stays() {
         ),
     ] {
         for line_end in ["\n", "\r\n"] {
-            let before = Regex::new("(?s)«.*»").unwrap().replace(picture, "").replace('\n', line_end);
+            let before = added.replace(picture, "").replace('\n', line_end);
             let world = World::new(&[("VERSION", "1.0.0"), (path, &before)], &["@v1.0.0", "fix: a"]);
             world.checkout().run("release").ok();
             assert_eq!(
@@ -85,6 +91,14 @@ fn each_change_is_listed_once() {
         notes_of(&["fix: z", breaking]),
         "### Breaking changes\n\n- **api:** a\n\n  use b instead\n\n### Bug fixes\n\n- z"
     );
+}
+
+#[test]
+fn a_breaking_note_keeps_its_paragraphs_lists_and_code() {
+    let message = "fix: a\n\n**BREAKING CHANGE**: it\nmoved:\n- <one>\n* two\n\n# Do this\n~~~sh\nmv `a` b\n~~~\nDone.\n\nRefs: x";
+    let note = "it moved:\n\n  - &lt;one&gt;\n  - two\n\n  \\# Do this\n\n  ```\n  mv `a` b\n  ```\n\n  Done.";
+    assert_eq!(notes_of(&[message]), format!("### Breaking changes\n\n- a\n\n  {note}"));
+    assert!(notes_of(&["fix: a\n\nBREAKING CHANGE: b\n```\nleft open"]).ends_with("  left open\n  ```"));
 }
 
 #[test]

@@ -31,6 +31,7 @@ fn a_bad_setting_is_shown_with_its_line_and_a_suggestion() {
         ("tagwright.toml", "\nassets = ['[']", ["tagwright.toml:2", "is not a glob"]),
         ("tagwright.toml", "\ntag-format = 'v'", ["tagwright.toml:2", "lacks `{version}`"]),
         ("tagwright.toml", "\ntag-format = 'a b{version}'", ["tagwright.toml:2", "no valid tag name"]),
+        ("tagwright.toml", "\ncommit-message = '{verison}'", ["tagwright.toml:2", "only `{version}`"]),
         ("tagwright.toml", "\nmode = ", ["tagwright.toml:2", "cannot read"]),
         ("tagwright.toml", "\nstrategy = 'declared'", ["tagwright.toml:2", "no file declares a version"]),
         (

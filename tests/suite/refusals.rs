@@ -76,6 +76,7 @@ fn a_broken_file() {
         ("pyproject.toml", "[project]\nversion = \"one\"\n", "pyproject.toml:2"),
         ("pyproject.toml", "[project]\nversion = 1.0\n", "pyproject.toml:2"),
         ("package.json", "{\n  \"name\": \"demo\"\n  \"version\": \"1.0.0\"\n}", "package.json:2"),
+        ("package.json", "", "holds no JSON"),
         ("uv.lock", "version = 1\n<<<<<<< HEAD\n", "uv.lock:2"),
         ("CHANGELOG.md", "#\0 \0C\0", "UTF-16 without a byte-order mark"),
     ] {
@@ -93,6 +94,14 @@ fn a_failed_build() {
     world.author.write("made.js", "old").play(&["fix: a"]);
     let checkout = world.checkout();
     assert_refused(&checkout, checkout.job("release"), 1, &["oops", "the build command failed", "pyproject.toml:7"]);
+}
+
+#[test]
+fn a_build_that_commits() {
+    let world = World::released("build-command = 'git -c user.name=a -c user.email=b commit -qam mine'", &["fix: a"]);
+    let before = world.remote_state();
+    world.checkout().run("release").exits(2).says(&["a commit of its own", "commit-files"]);
+    assert_eq!(world.remote_state(), before);
 }
 
 #[test]

@@ -105,6 +105,37 @@ fn other_python_layouts() {
 }
 
 #[test]
+fn a_python_version_is_followed_to_its_file_or_missed_aloud() {
+    let dynamic = |tool: &str| format!("[project]\nname = 'demo'\ndynamic = ['version']\n{tool}");
+    check(&[("setup.py", "V = '§'\ndef f(version='2.1.0'): pass\nsetup(name='demo', version=V)\n")]);
+    check(&[("setup.py", "setup(\n    options=dict(version='2.1.0'),\n    version='§',\n)\n")]);
+    let hatch = dynamic("[tool.hatch.version]\npath = 'a.py'\npattern = 'REL = \"(?P<version>.+)\"'");
+    check(&[("pyproject.toml", &hatch), ("a.py", "REL = \"§\"\n")]);
+    check(&[("pyproject.toml", &dynamic("")), ("hatch.toml", "version.path = 'a.py'"), ("a.py", "VERSION = '§'")]);
+    check(&[("pyproject.toml", &dynamic("[tool.flit.module]\nname = 'other'")), ("other.py", "__version__ = '§'")]);
+    for file in [("pyproject.toml", &*dynamic("")), ("setup.py", "setup(version=compute())")] {
+        World::new(&[file], &["fix: a"]).checkout().run("plan").ok().says(&["was not found in its files"]);
+    }
+}
+
+#[test]
+fn a_variable_is_found_in_many_languages_and_nowhere_else() {
+    for (name, content) in [
+        ("VERSION", "pub const VERSION: &'static str = \"§\"; // was VERSION = 2.1.0\n"),
+        ("VERSION", "#define VERSION \"§\"\n# VERSION = 2.1.0\n"),
+        ("VERSION", "VERSION ?= §\nexport VERSION=§\n"),
+        ("VERSION", "define('VERSION', '§');\nprint(\"VERSION: 2.1.0\");\n"),
+        ("version", "static const char version[] = \"§\";\n"),
+        ("version", "plugins { id \"x\" version \"3.0.0\" }\nversion '§'\n"),
+        ("version", "<?xml version=\"1.0\"?>\n  \"version\": \"§\",\n"),
+        ("version", "version: §\nneeds:\n  - name: x\n    version: 2.1.0\n"),
+    ] {
+        let settings = format!("version-files = [{{ path = 'source', variable = '{name}' }}]");
+        check(&[("tagwright.toml", &settings), ("source", content)]);
+    }
+}
+
+#[test]
 fn rust_npm_and_plain_projects() {
     let lock = "[[package]]\nname = \"demo\"\nversion = \"§\"\n\n[[package]]\nname = \"demo\"\nversion = \"2.1.0\"\nsource = \"registry+x\"\n";
     check(&[
@@ -160,9 +191,10 @@ fn configured_places_in_every_encoding_and_line_end() {
         &[("pyproject.toml", PYPROJECT), ("uv.lock", UV_LOCK), ("package.json", r#"{"version": "§"}"#)],
     ]
     .concat();
-    let encodings: [fn(&str) -> Vec<u8>; 6] = [
+    let encodings: [fn(&str) -> Vec<u8>; 7] = [
         |text| text.into(),
         |text| text.replace('\n', "\r\n").into(),
+        |text| text.replace('\n', "\r").into(),
         |text| format!("\u{feff}{}", text.trim_end()).into(),
         |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
@@ -201,6 +233,9 @@ fn a_configured_place_that_matches_nothing_is_an_error() {
         ("{ path = 'a.json', key = 'verison' }", "has no key `verison`"),
         ("{ path = 'a.json', regex = 'v={version}' }", "has no match for `v={version}`"),
         ("{ path = 'a.json', key = 'count' }", "a.json:2"),
+        ("{ path = 'b.yml', key = 'image' }", "`app:1.0.0` in `b.yml` is more than a version"),
+        ("{ path = 'b.yml', key = 'tag' }", "b.yml:2"),
+        ("{ path = 'b.yml', variable = 'V' }", "two different versions"),
         ("{ path = 'a.json' }", "holds more than a version"),
         ("{ path = '../a.json' }", "out of the repository"),
         ("{ path = 'link' }", "out of the repository"),
@@ -209,6 +244,7 @@ fn a_configured_place_that_matches_nothing_is_an_error() {
     ] {
         let world = World::released(&format!("version-files = [{entry}]"), &[]);
         std::os::unix::fs::symlink("../outside", world.author.0.join("link")).unwrap();
+        world.author.write("b.yml", "image: app:1.0.0\ntag: 1.0.0-alpine\nV: 1.0.0\nV: 2.0.0\n");
         world.author.write("a.json", "{\"version\": \"1.0.0\",\n\"count\": 1}").play(&["fix: a"]);
         let before = world.remote_state();
         world.checkout().run("release").exits(2).says(&[phrase]);

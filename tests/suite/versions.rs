@@ -70,6 +70,7 @@ fn a_real_breaking_marker_is_never_missed() {
             ("fix: x\n\nBREAKING CHANGE: y\n\n---------\n\nCo-authored-by: A <a@example.com>", "2.0.0"),
             ("fix: x\n\nSome prose.\nBREAKING-CHANGE: y", "2.0.0"),
             ("fix: x\n\nBREAKING CHANGE:\n\nthe old flag is gone", "2.0.0"),
+            ("fix: x\n\nBREAKING CHANGE: No longer reads y", "2.0.0"),
             ("Rework it\n\nBREAKING CHANGE: y", "2.0.0"),
             ("fix: allow <details> tags\n\nIt escapes `<details>` now.\n\nBREAKING CHANGE: y", "2.0.0"),
             ("fix: x\n\n```\ncode\n```\n\nBREAKING CHANGE: y", "2.0.0"),
@@ -88,6 +89,7 @@ fn quoted_text_is_never_a_footer() {
             ("fix: x\n\n<!--\nBREAKING CHANGE: describe it\n-->", "1.0.1"),
             ("fix: x\n\nThis is no BREAKING CHANGE: really", "1.0.1"),
             ("fix: x\n\nBREAKING CHANGE: none", "1.0.1"),
+            ("fix: x\n\nBREAKING CHANGE: None, the API is the same", "1.0.1"),
             (
                 "Bump lib\n\n<details>\n<summary>Notes</summary>\n\nfeat: theirs\n\nBREAKING CHANGE: theirs\n</details>",
                 "",
