@@ -49,6 +49,13 @@ pub struct Job {
     pub is_rerun: bool,
 }
 
+impl Job {
+    /// A job's checkout is its own to rearrange; a person's is not.
+    pub fn is_running(&self) -> bool {
+        self.sha.is_some() || self.event.is_some()
+    }
+}
+
 impl Environment {
     /// `given_token` wins over the variables.
     pub fn read(given_token: Option<String>) -> Result<Self> {

@@ -2,6 +2,7 @@
 //!
 //! As a container's first process, tagwright would otherwise not receive them at all.
 
+use std::process::{Child, ExitStatus};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
@@ -27,6 +28,22 @@ pub fn check() -> Result<()> {
         return Err(Error::new(Kind::Interrupted, "interrupted").help("run again to go on from here"));
     }
     Ok(())
+}
+
+/// Waits for a program; `None` when `limit` ran out. A program that has not ended by then, or at
+/// an interruption, is killed, together with its process group if it leads one.
+pub fn wait(child: &mut Child, limit: Duration) -> Result<Option<ExitStatus>> {
+    let start = Instant::now();
+    while start.elapsed() < limit && check().is_ok() {
+        if let Some(status) = child.try_wait()? {
+            return Ok(Some(status));
+        }
+        std::thread::sleep((start.elapsed() / 10).clamp(POLL / 100, POLL));
+    }
+    #[cfg(unix)]
+    let _ = rustix::process::kill_process_group(rustix::process::Pid::from_child(child), rustix::process::Signal::KILL);
+    _ = (child.kill(), child.wait());
+    check().map(|()| None)
 }
 
 pub fn sleep(duration: Duration) -> Result<()> {

@@ -8,6 +8,7 @@ use crate::environment::{Environment, Secret};
 use crate::error::{Error, Result};
 use crate::forge::{Address, GitHub, Trust};
 use crate::git::{Remote, Repo};
+use crate::history::CommitId;
 use crate::notes::Templates;
 use crate::report::console;
 use crate::stamp::Text;
@@ -33,6 +34,7 @@ pub struct Session {
     /// `None` when the remote is not on GitHub.
     pub address: Option<Address>,
     trust: Trust,
+    overrides: Vec<Override>,
     // Made on first use, so that local commands do not pay for TLS.
     remote: OnceCell<Remote>,
     github: OnceCell<GitHub>,
@@ -56,11 +58,40 @@ impl Session {
         let address = Address::resolve(url.as_deref(), settings.config.forge, &environment);
         let address = address.map_err(|error| settings.locate(error))?;
         let (remote, github) = (OnceCell::new(), OnceCell::new());
-        Ok(Self { repo, directory, settings, request: options.request, environment, address, trust, remote, github })
+        Ok(Self {
+            repo,
+            directory,
+            settings,
+            request: options.request,
+            environment,
+            address,
+            trust,
+            overrides: options.overrides,
+            remote,
+            github,
+        })
     }
 
     pub fn config(&self) -> &Config {
         &self.settings.config
+    }
+
+    /// The configuration that a run at an earlier commit had, with this run's flags and inputs.
+    pub fn config_at(&self, commit: CommitId) -> Result<Config> {
+        let usual = config::FILE_NAMES.iter().map(|name| workspace::join(&self.directory, name));
+        let paths: Vec<String> = self.settings.file.clone().into_iter().chain(usual.flatten()).collect();
+        let committed = |commit| {
+            let snapshot = self.repo.snapshot(commit)?;
+            let read = |path: &String| snapshot.text(path)?.map_or(Ok(None), |text| config::parse(&text));
+            paths.iter().find_map(|path| read(path).transpose()).transpose()
+        };
+        // One that is not in the repository has no history.
+        if self.settings.file.is_some() && committed(self.repo.head()?)?.is_none() {
+            return Ok(self.config().clone());
+        }
+        let mut settings = committed(commit)?.unwrap_or_default();
+        self.overrides.iter().try_for_each(|it| settings.apply(it))?;
+        Ok(settings.config)
     }
 
     pub fn has_remote(&self) -> bool {

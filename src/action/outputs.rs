@@ -58,7 +58,7 @@ pub fn of(session: &Session, report: &Report, is_preview: bool) -> Result<Output
     ]);
     if let Some(done) = done {
         outputs.extend([("commit_sha", done.commit.to_string()), ("link", done.link.clone().unwrap_or_default())]);
-        outputs.extend((release.commit == plan.head).then(|| ("build_id", label.version.clone())));
+        outputs.insert("build_id", label.version.clone());
     }
     Ok(outputs)
 }

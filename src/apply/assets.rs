@@ -20,12 +20,8 @@ impl Run<'_> {
                 workspace::expand(&root, &self.session.directory, pattern).map_err(|error| error.setting("assets"))?;
             let pattern = pattern.as_str();
             if paths.is_empty() && self.copy.is_some() {
-                // The files in the checkout belong to another commit, and publishing is for good.
-                let tag = &self.release.label.tag;
-                console::warn(&format!(
-                    "`{tag}` stays a draft, as only its own job can build `{pattern}`: run that job again to finish it"
-                ));
-                self.lacks_assets = true;
+                self.leave_as_draft(&format!("no file matches `{pattern}`"));
+                return Ok(());
             } else if paths.is_empty() {
                 return Err(bad(
                     format!("no file matches the asset pattern `{pattern}`"),
@@ -59,6 +55,15 @@ impl Run<'_> {
             ));
         }
         Ok(())
+    }
+
+    /// For an earlier release: the checkout's files belong to another commit, and publishing is for good.
+    pub(super) fn leave_as_draft(&mut self, cause: &str) {
+        let tag = &self.release.label.tag;
+        console::warn(&format!(
+            "`{tag}` stays a draft: in a copy of its commit, {cause}; run its own job again to finish it"
+        ));
+        self.lacks_assets = true;
     }
 
     pub(super) fn upload(&self) -> Result<()> {

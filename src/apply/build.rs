@@ -1,6 +1,7 @@
 //! Runs the user's build command, without our secrets.
 
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use super::Run;
 use crate::error::{Error, Result};
@@ -21,12 +22,7 @@ impl Run<'_> {
 
         let mut child =
             command.spawn().map_err(|error| Error::usage(format!("cannot start the build command: {error}")))?;
-        let status = loop {
-            if let Some(status) = child.try_wait()? {
-                break status;
-            }
-            interrupt::sleep(interrupt::POLL).inspect_err(|_| stop(&mut child))?;
-        };
+        let status = interrupt::wait(&mut child, Duration::MAX)?.unwrap_or_default();
         let fault = if !status.success() {
             Error::refused(format!("the build command failed ({status})"))
                 .help("its output is above; mend it and run again")
@@ -49,6 +45,7 @@ impl Run<'_> {
 }
 
 /// `-e` stops a script of several lines at its first failure, as a workflow's `run` does.
+/// Its own process group lets an interruption end all that it started, before the files are restored.
 #[cfg(unix)]
 fn shell(script: &str) -> Command {
     let mut command = Command::new("sh");
@@ -61,11 +58,4 @@ fn shell(script: &str) -> Command {
     let mut command = Command::new("cmd");
     command.args(["/C", script]);
     command
-}
-
-/// Ends the build and all that it started, so that nothing writes after the files are restored.
-fn stop(child: &mut Child) {
-    #[cfg(unix)]
-    let _ = rustix::process::kill_process_group(rustix::process::Pid::from_child(child), rustix::process::Signal::KILL);
-    _ = (child.kill(), child.wait());
 }

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use backup::Backup;
 
 use crate::config::Glob;
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::forge::{HostedRelease, NewRelease, Reach};
 use crate::git::Identity;
 use crate::history::CommitId;
@@ -42,7 +42,7 @@ pub fn apply(session: &Session, plan: &Plan) -> Result<Outcome> {
         return Err(obstacle.clone());
     }
     if let Some(commit) = plan.move_to {
-        session.repo.advance(commit)?;
+        move_checkout(session, commit)?;
     }
     let mut done = Vec::new();
     for release in &plan.releases {
@@ -56,7 +56,19 @@ pub fn apply(session: &Session, plan: &Plan) -> Result<Outcome> {
             }
         }
     }
-    Ok(Outcome::Applied(done))
+    match plan.releases.last().filter(|_| done.iter().all(|done: &Done| !done.is_complete)) {
+        Some(release) => Err(Error::remote(format!("`{}` is still a draft", release.label.tag))
+            .help("run its own job again, or attach its files and publish it by hand")),
+        None => Ok(Outcome::Applied(done)),
+    }
+}
+
+/// In a job, an earlier step may have generated the `commit-files` again; the released ones win.
+fn move_checkout(session: &Session, commit: CommitId) -> Result<()> {
+    let is_extra = |path: &str| {
+        session.config().commit_files.iter().any(|glob| workspace::matches(&session.directory, glob, path))
+    };
+    session.repo.advance(commit, |path| session.environment.job.is_running() && is_extra(path))
 }
 
 #[derive(PartialEq)]
@@ -108,6 +120,9 @@ impl<'a> Run<'a> {
             if !matches!(step, Step::Advance) {
                 interrupt::check()?;
             }
+            if self.lacks_assets && !step.works_without_assets() {
+                continue;
+            }
             console::step(&self.release.label.tag, &step.to_string());
             if self.step(step)? == Progress::BranchMoved {
                 return Ok(Progress::BranchMoved);
@@ -127,7 +142,11 @@ impl<'a> Run<'a> {
                 let copy = self.copy.insert(tempfile::tempdir()?);
                 repo.check_out_copy(self.commit, &self.release.label.tag, copy.path())?;
             }
-            Step::Build { command } => self.build(command)?,
+            Step::Build { command } => match self.build(command) {
+                // An earlier commit cannot be mended, so it must not hold up every later release.
+                Err(error) if error.kind == Kind::Refused && self.copy.is_some() => self.leave_as_draft(&error.message),
+                built => built?,
+            },
             Step::FindAssets { patterns } => self.find_assets(patterns)?,
             Step::Commit { message, paths, extra } => {
                 // The backup also names the files that the build has deleted.
@@ -139,8 +158,13 @@ impl<'a> Run<'a> {
             Step::Push { branch, from } => return self.push(branch, *from),
             Step::ConfirmBranch { branch } => return self.confirm(branch),
             Step::Advance => {
-                repo.advance(self.commit)?;
+                repo.advance(self.commit, |_| false)?;
                 self.backup.forget();
+            }
+            Step::Detach => {
+                self.copy = None;
+                repo.detach()?;
+                move_checkout(self.session, self.commit)?;
             }
             Step::TagLocally | Step::TagByPush | Step::TagByApi => self.tag(step)?,
             Step::CreateRelease { as_draft } => self.create_release(*as_draft)?,
@@ -176,7 +200,7 @@ impl<'a> Run<'a> {
     }
 
     fn publish(&mut self) -> Result<()> {
-        if let Some(draft) = self.hosted.as_ref().filter(|hosted| hosted.draft && !self.lacks_assets) {
+        if let Some(draft) = self.hosted.as_ref().filter(|hosted| hosted.draft) {
             let published = self.session.github()?.publish(draft, &self.description());
             self.hosted = Some(published.map_err(|error| self.if_name_is_burnt(error))?);
         }

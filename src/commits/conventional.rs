@@ -29,6 +29,8 @@ pub fn parse<'a>(commit: &'a Commit, rules: &Rules) -> Message<'a> {
     for (number, line) in lines.iter().enumerate() {
         let text = without_bullet(line);
         let indent = line.len() - line.trim_start().len();
+        // `git merge --log` lists the merged subjects, released or not, indented and without bullets.
+        let is_merge_log = commit.parents.len() > 1 && indent > 0 && text.len() + indent == line.len();
         let is_footer = indent <= margin + 1 && (text.len() == line.trim_start().len() || margin == 0);
         if let Some(note) =
             is_footer.then(|| breaking_note(text, &lines[number + 1..], &written[number + 1..])).flatten()
@@ -37,22 +39,12 @@ pub fn parse<'a>(commit: &'a Commit, rules: &Rules) -> Message<'a> {
             changes[owner].level = Level::Major;
         } else if let Some(version) = strip_label(text, "release-as:").filter(|_| is_footer) {
             release_as = Some(version.trim().to_owned());
-        } else if let Some(mut retold) = reads_body.then(|| change(commit, text, rules)).flatten() {
+        } else if let Some(mut retold) = (reads_body && !is_merge_log).then(|| change(commit, text, rules)).flatten() {
             retold.is_retold = true;
             retold.pull_request = retold.pull_request.or(changes[0].pull_request);
             margin = line.len() - text.len();
-            let undone =
-                reverts::quoted_subject(text).and_then(|undone| changes.iter().rposition(|c| c.line == undone));
-            match undone.filter(|&position| position > 0) {
-                Some(position) => {
-                    changes.remove(position);
-                    owner = 0;
-                }
-                None => {
-                    owner = changes.len();
-                    changes.push(retold);
-                }
-            }
+            owner = changes.len();
+            changes.push(retold);
         }
     }
     let subject_is_only_a_label = changes.len() > 1 || commit.parents.len() > 1;

@@ -5,7 +5,7 @@ mod conventional;
 mod reverts;
 mod rules;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::history::{Commit, CommitId, History};
 use crate::version::Level;
@@ -34,6 +34,13 @@ pub struct Change<'a> {
     is_retold: bool,
 }
 
+impl Change<'_> {
+    /// What two tellings of one change share.
+    fn key(&self) -> (String, Option<String>, String) {
+        (self.kind.clone(), self.scope.clone(), self.description.to_lowercase())
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Ignored<'a> {
     pub commit: &'a Commit,
@@ -60,12 +67,23 @@ impl Reading<'_> {
 pub fn read<'a>(history: &History, commits: &[&'a Commit], rules: &Rules) -> Reading<'a> {
     let mut reasons: HashMap<CommitId, String> = reverts::cancelled(history, commits);
     let mut reading = Reading::default();
-    for &commit in commits.iter().filter(|commit| !reasons.contains_key(&commit.id)) {
+    let mut undone = HashSet::new();
+    let surviving: HashSet<CommitId> =
+        commits.iter().map(|commit| commit.id).filter(|id| !reasons.contains_key(id)).collect();
+    for &commit in commits {
         let message = conventional::parse(commit, rules);
-        reading.changes.extend(message.changes);
+        if !surviving.contains(&commit.id) {
+            undone.extend(message.changes.iter().map(Change::key));
+            continue;
+        }
+        if message.changes.is_empty() || !is_empty_merge(history, commit, &surviving) {
+            reading.changes.extend(message.changes);
+        }
         reading.release_as = message.release_as.map(|version| (commit, version)).or(reading.release_as);
     }
+    reading.changes.retain(|change| change.commit.parents.len() < 2 || !undone.contains(&change.key()));
     reading.changes = each_once(reading.changes, &mut reasons);
+    reverts::cancel_retold(&mut reading.changes, &mut reasons);
 
     let mut strongest: HashMap<CommitId, &Change> = HashMap::new();
     for change in &reading.changes {
@@ -89,21 +107,27 @@ pub fn read<'a>(history: &History, commits: &[&'a Commit], rules: &Rules) -> Rea
     reading
 }
 
+/// A merge whose commits are all released or reverted has nothing to tell of.
+fn is_empty_merge(history: &History, commit: &Commit, surviving: &HashSet<CommitId>) -> bool {
+    let is_work = |commit: &Commit| commit.parents.len() < 2 && surviving.contains(&commit.id);
+    let [mainline, _, ..] = commit.parents[..] else { return false };
+    !history.range(commit.id, [mainline]).into_iter().any(is_work)
+}
+
 /// Folds each retold change into the commit that made it, or into its first telling.
 fn each_once<'a>(mut changes: Vec<Change<'a>>, reasons: &mut HashMap<CommitId, String>) -> Vec<Change<'a>> {
-    let key = |change: &Change| (change.kind.clone(), change.scope.clone(), change.description.to_lowercase());
     if !changes.iter().any(|change| change.is_retold) {
         return changes;
     }
     let mut originals = HashMap::new();
     for retold in [false, true] {
         for (position, change) in changes.iter().enumerate().filter(|(_, change)| change.is_retold == retold) {
-            originals.entry(key(change)).or_insert(position);
+            originals.entry(change.key()).or_insert(position);
         }
     }
     let mut keep = vec![true; changes.len()];
     for position in 0..changes.len() {
-        let first = originals[&key(&changes[position])];
+        let first = originals[&changes[position].key()];
         if changes[position].is_retold && first != position {
             let (repeat, original) = (changes[position].clone(), &mut changes[first]);
             reasons.insert(repeat.commit.id, format!("repeats {}", original.commit.id.short()));

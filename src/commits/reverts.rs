@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::body;
 use super::conventional::without_pull_request;
+use super::{Change, body};
 use crate::history::{Commit, CommitId, History};
 
 /// The commits that cancel out among `commits` (parents first), each with the reason.
@@ -23,13 +23,32 @@ pub fn cancelled(history: &History, commits: &[&Commit]) -> HashMap<CommitId, St
                 [mainline, _, ..] => history.range(target.id, [mainline]),
                 _ => vec![*target],
             };
-            reasons.extend(undone.iter().map(|commit| (commit.id, format!("reverted by {}", revert.id.short()))));
+            reasons.extend(undone.iter().flat_map(|commit| pair(commit.id, revert.id)));
         }
-        if let Some(first) = targets.first().filter(|_| !undoes_more) {
-            reasons.insert(revert.id, format!("reverts {}, which was never released", first.id.short()));
+        if undoes_more {
+            reasons.remove(&revert.id);
         }
     }
     reasons
+}
+
+/// Cancels each revert that is only a line of a squash against the change that it quotes.
+pub fn cancel_retold(changes: &mut Vec<Change>, reasons: &mut HashMap<CommitId, String>) {
+    for change in std::mem::take(changes) {
+        let is_quoted = |earlier: &Change| without_pull_request(&earlier.line).0 == change.description;
+        let is_revert = change.is_retold && change.kind == "revert";
+        match is_revert.then(|| changes.iter().rposition(is_quoted)).flatten() {
+            Some(position) => reasons.extend(pair(changes.remove(position).commit.id, change.commit.id)),
+            None => changes.push(change),
+        }
+    }
+}
+
+fn pair(undone: CommitId, revert: CommitId) -> [(CommitId, String); 2] {
+    [
+        (undone, format!("reverted by {}", revert.short())),
+        (revert, format!("reverts {}, which was never released", undone.short())),
+    ]
 }
 
 /// What `revert` undoes among `earlier`, and whether it also names a commit that is not there.
@@ -64,7 +83,7 @@ fn quoted<'a>(subject: &'a str, verb: &str) -> Option<&'a str> {
 }
 
 /// The `feat: a` of git's `Revert "feat: a"`.
-pub fn quoted_subject(subject: &str) -> Option<&str> {
+fn quoted_subject(subject: &str) -> Option<&str> {
     quoted(subject, "Revert")
 }
 

@@ -37,7 +37,8 @@ pub fn load(root: &Path, directory: &Path, chosen: Option<&Path>) -> Result<Sett
     Ok(settings)
 }
 
-fn parse(file: &Text) -> Result<Option<Settings>> {
+/// `None` for a `pyproject.toml` without our table.
+pub fn parse(file: &Text) -> Result<Option<Settings>> {
     let text = &file.content;
     let invalid = |(message, span): (String, Span)| explain(&message).at(Place::new(&file.path, text, span));
     let (config, keys) = if [".yml", ".yaml"].iter().any(|extension| file.path.ends_with(extension)) {

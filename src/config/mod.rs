@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::commits::Rules;
 use crate::version::{BuildMetadata, Force, Spelling, TagFormat, Token};
 
-pub use load::{FILE_NAMES, load};
+pub use load::{FILE_NAMES, load, parse};
 pub use settings::{Override, Settings};
 pub use values::{CommitMessage, Glob};
 pub use version_file::VersionFileRule;
@@ -149,6 +149,12 @@ pub struct Network {
     pub retries: u8,
     pub retry_delay_ms: u32,
     pub max_wait_seconds: u32,
+}
+
+impl Network {
+    pub fn timeout(&self) -> std::time::Duration {
+        std::time::Duration::from_secs(self.timeout_seconds.get().into())
+    }
 }
 
 impl Default for Network {

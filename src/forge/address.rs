@@ -38,7 +38,9 @@ impl Address {
     pub fn resolve(remote_url: Option<&str>, choice: ForgeChoice, environment: &Environment) -> Result<Option<Self>> {
         let remote = remote_url.and_then(network_url);
         if let Some(remote) = remote.as_ref().filter(|remote| remote.scheme().starts_with("http")) {
-            console::mask(remote.password().unwrap_or(remote.username()));
+            // A token may stand in the place of the user's name.
+            let is_token = |name: &&str| name.len() >= 20;
+            remote.password().or(Some(remote.username()).filter(is_token)).into_iter().for_each(console::mask);
         }
         if choice == ForgeChoice::None || remote_url.is_none() {
             return Ok(None);

@@ -12,7 +12,7 @@ use crate::config::ForgeChoice;
 use crate::error::{Error, Kind, Result};
 use crate::git::{Identity, Listing};
 use crate::history::CommitId;
-use crate::plan::{Channel, Destination, Facts, Past, RemoteBranch, TagState};
+use crate::plan::{Channel, Destination, Facts, Known, Past, RemoteBranch, TagState};
 use crate::session::{Session, no_token};
 use crate::workspace::Project;
 
@@ -69,8 +69,8 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
     }
     if head != checkout {
         project = discover(session, head)?;
-        if remote_branch == RemoteBranch::MovedOn(head) {
-            remote_branch = RemoteBranch::AtHead;
+        if let RemoteBranch::MovedOn(tip) | RemoteBranch::Diverged(tip) = remote_branch {
+            remote_branch = if tip == head { RemoteBranch::AtHead } else { RemoteBranch::MovedOn(tip) };
         }
     }
     walker.read_back(head, if purpose == Purpose::Changelog { &[] } else { &tags.releases })?;
@@ -78,11 +78,12 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
     own_work::add_untagged(session, &mut tags, &walker.history, head)?;
 
     let latest = Past::of(&walker.history, head, tags.releases.iter()).latest.filter(|_| channel.is_some());
-    if let Some(rank) = latest.and_then(|latest| tags.releases.iter().position(|known| known.tag == latest.tag)) {
+    let rank = latest.and_then(|latest| tags.releases.iter().position(|known| known.tag == latest.tag));
+    let mut earlier_config = None;
+    if let Some(rank) = rank {
         let mut known = own_work::recognised(session, &tags, &walker.history, &tags.releases[rank], checkout, head);
-        let can_ask = purpose.plans_writes() && listing.is_some() && config.hosts_release() && session.can_use_github();
-        if known.is_ours && known.tag_state == TagState::Present && can_ask {
-            match session.github()?.is_published(&known.tag) {
+        if purpose.plans_writes() && listing.is_some() {
+            match is_published(session, &known) {
                 Err(error) if purpose == Purpose::Preview && error.kind == Kind::Remote => warnings.push(error.message),
                 answer => known.is_published = answer?,
             }
@@ -92,6 +93,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
             // Its notes are needed again, and they reach back to the release before it.
             walker.read_back(known.commit, &tags.releases[..rank])?;
             tags.store_locally(session)?;
+            earlier_config = (known.commit != head).then(|| session.config_at(known.commit).ok()).flatten();
         }
         tags.releases[rank] = known;
     }
@@ -108,6 +110,8 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         now: jiff::Timestamp::now().as_second(),
         tag_format: tags.format,
         releases: tags.releases,
+        is_job: session.environment.job.is_running(),
+        earlier_config,
         package,
         project,
         checkout,
@@ -122,6 +126,16 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
 
 pub fn discover(session: &Session, commit: CommitId) -> Result<Project> {
     Project::discover(&session.repo.snapshot(commit)?, &session.directory, session.config())
+}
+
+/// True also when there is no telling, or no GitHub release is wanted.
+fn is_published(session: &Session, known: &Known) -> Result<bool> {
+    let can_ask = session.config().hosts_release() && session.can_use_github();
+    if can_ask && known.is_ours && known.tag_state == TagState::Present {
+        session.github()?.is_published(&known.tag)
+    } else {
+        Ok(true)
+    }
 }
 
 fn package_name(session: &Session, project: &Project) -> Result<String> {

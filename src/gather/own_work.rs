@@ -1,9 +1,9 @@
 //! Recognises what earlier runs left in the repository, which is the only record of them.
 
-use super::discover;
 use super::tags::TagBook;
 use crate::commits::{self, RELEASE_TRAILER, RUN_TRAILER, trailer};
-use crate::error::{Kind, Result};
+use crate::error::{Error, Kind, Result};
+use crate::git::parse_id;
 use crate::history::{Commit, CommitId, History};
 use crate::notes::changelog::Changelog;
 use crate::plan::{Channel, Known, Past, RemoteBranch, TagState};
@@ -24,7 +24,9 @@ pub fn resume_point(
     remote_branch: RemoteBranch,
 ) -> Result<CommitId> {
     let later: Vec<Commit> = match remote_branch {
-        RemoteBranch::MovedOn(tip) => history.range(tip, [checkout]).into_iter().cloned().collect(),
+        RemoteBranch::MovedOn(tip) | RemoteBranch::Diverged(tip) => {
+            history.range(tip, [checkout]).into_iter().cloned().collect()
+        }
         RemoteBranch::NotAsked => {
             let is_prerelease_run = channel.prerelease.is_some() || session.request.prerelease;
             let alike = tags.releases.iter().rev().filter(|known| known.version.is_prerelease() == is_prerelease_run);
@@ -35,20 +37,31 @@ pub fn resume_point(
         }
         _ => Vec::new(),
     };
-    let mut point = checkout;
-    'chain: loop {
-        for child in later.iter().filter(|commit| commit.parents == [point]) {
+    let mut point = match remote_branch {
+        RemoteBranch::Diverged(_) => earlier_twin(session, history, checkout, &later),
+        _ => Some(checkout),
+    };
+    let mut found = checkout;
+    while let Some(parent) = point.take() {
+        for child in later.iter().filter(|commit| commit.parents == [parent]) {
             let Some(release) = release_of(session, tags, child)? else { continue };
-            point = child.id;
+            found = child.id;
             // A forced version may have been released on top of one that the remote refused.
             let wants_more = matches!(&session.request.force, Some(Force::Exact(wanted)) if *wanted > release.version);
-            if wants_more {
-                continue 'chain;
-            }
+            point = wants_more.then_some(found);
             break;
         }
-        return Ok(point);
     }
+    Ok(found)
+}
+
+/// Steps before ours may commit, and in a re-run they make the same commits again under new ids.
+/// This finds the last of the earlier attempt's among `later`.
+fn earlier_twin(session: &Session, history: &History, checkout: CommitId, later: &[Commit]) -> Option<CommitId> {
+    let start = parse_id(session.environment.job.sha.as_deref()?).filter(|&start| start != checkout)?;
+    history.range(checkout, [start]).into_iter().try_fold(start, |parent, own| {
+        later.iter().find(|commit| commit.parents == [parent] && commit.message == own.message).map(|commit| commit.id)
+    })
 }
 
 /// Adds the release commits above the latest tag, which a run pushed but did not get to tag.
@@ -84,8 +97,8 @@ pub fn recognised(
     let is_release_commit = history.get(known.commit).is_some_and(|commit| claims(&commit.message));
     let is_ours = is_release_commit || claims(&tag_message);
     let is_this_runs = match trailer(&tag_message, RUN_TRAILER).zip(job.run_id.as_deref()) {
-        _ if head != checkout => true,
         Some((maker, this_run)) => maker == this_run,
+        None if head != checkout => true,
         // A run that a release commit started cannot have made it.
         None => known.commit == head && !(is_release_commit && job.sha == Some(head.to_string())),
     };
@@ -99,15 +112,20 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit) -> Result<Opti
     if let Some(known) = tags.releases.iter().find(|known| known.version == version) {
         return Ok((known.commit == commit.id).then(|| known.clone()));
     }
-    let (after, before) = match discover(session, commit.id).and_then(|after| Ok((after, discover(session, parent)?))) {
+    let read = || {
+        let config = session.config_at(commit.id)?;
+        let discover = |commit| Project::discover(&session.repo.snapshot(commit)?, &session.directory, &config);
+        Ok::<_, Error>((discover(commit.id)?, discover(parent)?, config.commit_files.clone()))
+    };
+    let (after, before, extra_files) = match read() {
         Err(error) if error.kind == Kind::Usage => return Ok(None),
-        projects => projects?,
+        read => read?,
     };
     let is_planned = |path: &String| {
         let is_extra = |glob: &crate::config::Glob| workspace::matches(&session.directory, glob, path);
         *path == after.changelog.path
             || after.files.iter().any(|file| file.text.path == *path)
-            || session.config().commit_files.iter().any(is_extra)
+            || extra_files.iter().any(is_extra)
     };
     let ((was_stamped, was_listed), (is_stamped, is_listed)) = (state(&before, &version), state(&after, &version));
     let holds_edits = is_stamped && (!was_stamped || (is_listed && !was_listed));

@@ -28,16 +28,20 @@ impl TagBook {
     fn new(session: &Session, package: &str, project: &Project, local: Tags, remote: Option<Tags>) -> Self {
         let mut all = local.clone();
         all.extend(remote.clone().unwrap_or_default());
-        let names = || all.keys().map(String::as_str);
+        let names = all.keys().map(String::as_str);
         let format = match &session.config().tag_format {
             Some(format) => format.with_name(package),
-            None => TagFormat::infer(names(), package, project.declared().map(|(version, _)| version).as_ref()),
+            None => TagFormat::infer(names, package, project.declared().map(|(version, _)| version).as_ref()),
         };
         let known = |(tag, version): (&str, _)| {
             let is_shared = remote.as_ref().is_none_or(|remote| remote.contains_key(tag));
             Known::new(version, tag, all[tag].commit, if is_shared { TagState::Present } else { TagState::LocalOnly })
         };
-        let mut releases: Vec<Known> = format.releases(names()).into_iter().map(known).collect();
+        let mut releases: Vec<Known> = format
+            .releases(all.iter().map(|(name, target)| (name.as_str(), target.commit)))
+            .into_iter()
+            .map(known)
+            .collect();
         releases.sort_by(|a, b| a.version.cmp(&b.version));
         Self { format, releases, local, remote }
     }

@@ -1,8 +1,10 @@
 //! Reaches the remote through the `git` program.
 
-use std::io::{Seek, Write};
+use std::fs::File;
+use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::Duration;
 
 use super::remote::{Channel, Depth, Listing, Pushed, Route};
 use super::{Repo, parse_id};
@@ -28,6 +30,7 @@ const PASSING: [&str; 9] = [
 pub struct GitProgram {
     root: PathBuf,
     remote: String,
+    timeout: Duration,
     settings: Vec<(String, String)>,
 }
 
@@ -43,7 +46,7 @@ impl GitProgram {
             settings.extend([(key.clone(), String::new()), (key, format!("Authorization: Basic {}", token.for_git()))]);
             settings.extend(repo.remote_url(remote).map(|configured| (format!("url.{url}.insteadOf"), configured)));
         }
-        Self { root: repo.root.clone(), remote: remote.to_owned(), settings }
+        Self { root: repo.root.clone(), remote: remote.to_owned(), timeout: network.timeout(), settings }
     }
 
     fn run(&self, arguments: &[&str], input: &str) -> Result<Output, Failure> {
@@ -54,9 +57,18 @@ impl GitProgram {
         for (number, (key, value)) in (inherited..).zip(&self.settings) {
             command.env(format!("GIT_CONFIG_KEY_{number}"), key).env(format!("GIT_CONFIG_VALUE_{number}"), value);
         }
-        let output = input_file(input).and_then(|input| command.args(arguments).stdin(input).output());
+        // Files, not pipes: a stalled `ssh` would hold a pipe open after git is gone.
+        let (mut stdout, mut stderr) = (temporary("")?, temporary("")?);
+        let spawn = |stdin| {
+            command.args(arguments).stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()
+        };
+        let mut child = Ok(temporary(input)?).and_then(spawn).map_err(cannot_start)?;
+        // Only a listing is known to be quick; a transfer has git's own limit on stalls.
+        let limit = if arguments[0] == "ls-remote" { self.timeout } else { Duration::MAX };
+        let status = interrupt::wait(&mut child, limit)?;
         interrupt::check()?;
-        Ok(output.map_err(cannot_start)?)
+        let status = status.ok_or_else(|| Failure::passing(format!("no answer within {} s", limit.as_secs())))?;
+        Ok(Output { status, stdout: contents(&mut stdout)?, stderr: contents(&mut stderr)? })
     }
 
     fn failure(&self, output: &Output) -> Failure {
@@ -142,11 +154,18 @@ fn git(root: &Path) -> Command {
     command
 }
 
-fn input_file(content: &str) -> std::io::Result<std::fs::File> {
+fn temporary(content: &str) -> Result<File> {
     let mut file = tempfile::tempfile()?;
     file.write_all(content.as_bytes())?;
     file.rewind()?;
     Ok(file)
+}
+
+fn contents(file: &mut File) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 fn cannot_start(error: std::io::Error) -> Error {

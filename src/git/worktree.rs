@@ -38,11 +38,12 @@ impl Repo {
         self.check_out(&tree, [path].into_iter(), false)
     }
 
-    /// Moves the checked-out branch, or a detached HEAD, forward to `target`.
-    pub fn advance(&self, target: CommitId) -> Result<()> {
+    /// Moves the checked-out branch, or a detached HEAD, to `target`.
+    /// Uncommitted changes in its way are an error, unless the file `is_expendable`.
+    pub fn advance(&self, target: CommitId, is_expendable: impl Fn(&str) -> bool) -> Result<()> {
         let paths = self.changed_paths(self.head()?, target)?;
         let snapshot = self.tree(target)?;
-        for path in &paths {
+        for path in paths.iter().filter(|path| !is_expendable(path)) {
             let wanted =
                 snapshot.get_path(Path::new(path)).ok().and_then(|entry| self.inner.find_blob(entry.id()).ok());
             if self.uncommitted(path)?.is_some_and(|found| found != wanted.as_ref().map_or(&[][..], |it| it.content()))
@@ -62,6 +63,11 @@ impl Repo {
         index.write()?;
         self.inner.head()?.set_target(oid(target), "tagwright: release")?;
         Ok(())
+    }
+
+    /// Takes HEAD off its branch, which then stays where it is.
+    pub fn detach(&self) -> Result<()> {
+        Ok(self.inner.set_head_detached(oid(self.head()?))?)
     }
 
     fn check_out<'a>(&self, tree: &git2::Object, paths: impl Iterator<Item = &'a str>, stage: bool) -> Result<()> {

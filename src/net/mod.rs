@@ -57,7 +57,7 @@ impl Http {
             .pool_idle_timeout(Duration::from_secs(2))
             .build()
             .map_err(|error| Error::usage(format!("cannot set up HTTP: {}", root_cause(&error))))?;
-        Ok(Self { runtime, client, timeout: Duration::from_secs(network.timeout_seconds.get().into()) })
+        Ok(Self { runtime, client, timeout: network.timeout() })
     }
 
     pub fn enter(&self) -> tokio::runtime::EnterGuard<'_> {

@@ -45,8 +45,8 @@ impl<'a> Changelog<'a> {
 
         let mut blocks: Vec<(usize, String)> = Vec::new();
         blocks.extend(unreleased.filter(|_| !is_handwritten).map(|section| (top, self.marked(section))));
-        let mut listed = self.outline.releases().map(|(_, version)| version);
-        let ascends = listed.next().zip(listed.next_back()).is_some_and(|(first, last)| first < last);
+        let listed: Vec<&Version> = self.outline.releases().map(|(_, version)| version).collect();
+        let ascends = listed.windows(2).filter(|pair| pair[0] < pair[1]).count() * 2 >= listed.len().max(1);
         for (version, section) in sections {
             self.check_heading(version, section)?;
             let mut releases = self.outline.releases();

@@ -77,7 +77,7 @@ impl<'a> Outline<'a> {
         Self { headings, style }
     }
 
-    pub fn releases(&self) -> impl DoubleEndedIterator<Item = (&Heading<'a>, &Version)> {
+    pub fn releases(&self) -> impl Iterator<Item = (&Heading<'a>, &Version)> {
         self.headings.iter().filter_map(|heading| Some((heading, heading.version.as_ref()?)))
     }
 }

@@ -128,7 +128,12 @@ impl<'a> Planner<'a> {
         }
         let is_forced = self.request.force.is_some();
         let requested = ahead.clone().filter(|(version, _)| {
-            self.config.strategy == Strategy::Auto && !is_forced && !version.is_in_development()
+            // A squash of a prerelease branch brings its version along, but not its tag.
+            let is_spent = version.is_prerelease() && self.facts.releases.iter().any(|known| known.version == *version);
+            // Without a tag or a commit, nothing would record that a declared version was released.
+            self.config.strategy == Strategy::Auto
+                && self.config.tag
+                && !(is_forced || is_spent || version.is_in_development())
         });
         let footer = unreleased.release_as.as_ref().map(|(commit, text)| footer_choice(commit.id, text)).transpose()?;
         match (footer, requested.clone().filter(|(version, _)| fits_channel(version))) {

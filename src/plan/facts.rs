@@ -1,5 +1,6 @@
 //! Everything that the planner may know about the repository and its remote.
 
+use crate::config::Config;
 use crate::error::Error;
 use crate::history::{CommitId, History};
 use crate::notes::{Edition, Links, Templates};
@@ -22,6 +23,10 @@ pub struct Facts {
     pub remote_branch: RemoteBranch,
     /// On any branch, lowest first.
     pub releases: Vec<Known>,
+    /// The configuration at the latest release, if that is an earlier commit and may need a build.
+    pub earlier_config: Option<Config>,
+    /// Later workflow steps will use the checkout.
+    pub is_job: bool,
     pub destination: Destination,
     pub links: Option<Links>,
     pub templates: Templates,

@@ -73,8 +73,11 @@ impl<'a> Planner<'a> {
         }
         let made_earlier = past.latest.filter(|known| known.is_from_this_run && due.is_none());
         if let Some(known) = begun.or(made_earlier) {
-            let is_last = is_at_head(known) && due.is_none();
-            plan.releases.push(self.resumed(known, is_last)?);
+            plan.releases.push(self.resumed(known, due.is_none())?);
+            if self.request.force.is_some() && due.is_none() && facts.head == facts.checkout && begun.is_some() {
+                plan.warnings
+                    .push(format!("this run only finishes `{}`; to force another version, start a new run", known.tag));
+            }
         }
         if let Some(choice) = &due {
             let pushed = begun.map(|known| known.commit).filter(|&commit| self.is_unpushed(commit));
@@ -119,7 +122,6 @@ impl<'a> Planner<'a> {
             path: if facts.project.directory.is_empty() { ".".to_owned() } else { facts.project.directory.clone() },
             build_id: facts.spell(&if distance == 0 { last } else { last.after_commits(distance as u64) }),
             current,
-            head: facts.head,
             links: facts.links.clone(),
             move_to: (facts.head != facts.checkout).then_some(facts.head),
             warnings: [facts.project.warnings.clone(), facts.warnings.clone()].concat(),
@@ -208,7 +210,7 @@ impl<'a> Planner<'a> {
         Ok(release)
     }
 
-    /// A release that an earlier run began. `is_last` when the checkout ends on it.
+    /// A release that an earlier run began. `is_last` when no new one follows.
     fn resumed(&self, known: &Known, is_last: bool) -> Result<Release> {
         let past = self.past_of(known.commit, |other| other.version < known.version && self.counts(other));
         let start = past.start_of(&known.version);

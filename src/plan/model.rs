@@ -14,7 +14,6 @@ use crate::version::Level;
 pub struct Plan {
     pub package: String,
     pub path: String,
-    pub head: CommitId,
     pub links: Option<Links>,
     /// The latest release, else the version in the files with no tag.
     pub current: Option<Label>,
@@ -126,6 +125,8 @@ pub enum Step {
     },
     /// Moves the checkout to the commit that an earlier step made.
     Advance,
+    /// Checks an earlier release out, so that later workflow steps publish that and not what followed it.
+    Detach,
     TagLocally,
     TagByPush,
     TagByApi,
@@ -139,6 +140,11 @@ pub enum Step {
 }
 
 impl Step {
+    /// The steps that still run for a release that must stay a draft.
+    pub fn works_without_assets(&self) -> bool {
+        matches!(self.kind(), "push" | "tag" | "release")
+    }
+
     /// The step's name in JSON.
     pub fn kind(&self) -> &'static str {
         match self {
@@ -150,6 +156,7 @@ impl Step {
             Self::Push { .. } => "push",
             Self::ConfirmBranch { .. } => "confirm-branch",
             Self::Advance => "advance",
+            Self::Detach => "detach",
             Self::TagLocally | Self::TagByPush | Self::TagByApi => "tag",
             Self::CreateRelease { .. } => "release",
             Self::Upload => "upload",
@@ -176,6 +183,7 @@ impl fmt::Display for Step {
             Self::Push { branch, .. } => write!(f, "Push {}", code(branch)),
             Self::ConfirmBranch { branch } => write!(f, "Confirm that {} has not moved on", code(branch)),
             Self::Advance => f.write_str("Move the checkout to the release commit"),
+            Self::Detach => f.write_str("Check out the release's commit for the later steps"),
             Self::TagLocally => f.write_str("Create the tag locally"),
             Self::TagByPush => f.write_str("Create the tag and push it"),
             Self::TagByApi => f.write_str("Create the tag on GitHub"),

@@ -2,7 +2,7 @@
 
 use super::{Destination, Edit, Known, Label, Planner, RemoteBranch, Step, TagState};
 use crate::commits::RELEASE_TRAILER;
-use crate::config::Mode;
+use crate::config::{Config, Mode};
 use crate::history::CommitId;
 
 impl Planner<'_> {
@@ -46,30 +46,36 @@ impl Planner<'_> {
         }
         steps.extend(commits.then_some(Step::Advance));
         steps.extend(self.config.tag.then(|| self.tag_step()));
-        steps.extend(self.hosts().then(|| self.hosting_steps()).into_iter().flatten());
+        steps.extend(self.hosts().then(|| hosting_steps(self.config)).into_iter().flatten());
         steps.extend(restore);
         steps
     }
 
-    /// `is_last` when the checkout ends on this release, so that later workflow steps need its build.
+    /// `is_last` when no new release follows, so that later workflow steps work on this one.
     pub(super) fn resumed_steps(&self, known: &Known, is_last: bool) -> Vec<Step> {
+        let config = self.facts.earlier_config.as_ref().unwrap_or(self.config);
+        let is_in_place = is_last && known.commit == self.facts.head;
         let lacks_release = self.lacks_release(known);
+        // Without its stamps, an earlier commit would build as another version.
+        let is_stamped = known.is_release_commit || self.was_declared(known) || self.facts.project.files.is_empty();
+        let rebuild = || build_step(config).filter(|_| is_stamped);
         let (mut steps, mut restore) = (Vec::new(), None);
-        if is_last {
+        if is_in_place {
             let stamps = if self.was_declared(known) { Vec::new() } else { self.stamps(&known.version) };
             (steps, restore) = self.prepare(stamps, lacks_release);
-        } else if lacks_release && !self.config.assets.is_empty() {
-            // Without its stamps, a commit would build as another version.
-            let can_build = known.is_release_commit || self.was_declared(known) || self.facts.project.files.is_empty();
+        } else if lacks_release && !config.assets.is_empty() {
             steps.push(Step::CheckOutCopy);
-            steps.extend(self.build_step().filter(|_| can_build));
-            steps.push(Step::FindAssets { patterns: self.config.assets.clone() });
+            steps.extend(rebuild());
+            steps.push(Step::FindAssets { patterns: config.assets.clone() });
         }
         steps.extend(
             self.is_unpushed(known.commit).then(|| Step::Push { branch: self.branch(), from: self.remote_tip() }),
         );
         steps.extend(self.lacks_tag(known).then(|| self.tag_step()));
-        steps.extend(lacks_release.then(|| self.hosting_steps()).into_iter().flatten());
+        steps.extend(lacks_release.then(|| hosting_steps(config)).into_iter().flatten());
+        if is_last && !is_in_place && self.facts.is_job {
+            steps.extend([Step::Detach].into_iter().chain(rebuild()));
+        }
         steps.extend(restore);
         steps
     }
@@ -78,7 +84,7 @@ impl Planner<'_> {
     fn prepare(&self, edits: Vec<Edit>, uploads: bool) -> (Vec<Step>, Option<Step>) {
         let patterns = self.config.assets.clone();
         let find = (uploads && !patterns.is_empty()).then_some(Step::FindAssets { patterns });
-        let users: Vec<Step> = self.build_step().into_iter().chain(find).collect();
+        let users: Vec<Step> = build_step(self.config).into_iter().chain(find).collect();
         // With no commit, the edits serve only the build and the assets.
         let is_temporary = self.config.mode == Mode::TagOnly;
         let edits = if is_temporary && users.is_empty() { Vec::new() } else { edits };
@@ -86,23 +92,11 @@ impl Planner<'_> {
         (edits.into_iter().map(Step::Write).chain(users).collect(), restore)
     }
 
-    fn build_step(&self) -> Option<Step> {
-        self.config.active_build_command().map(|command| Step::Build { command: command.to_owned() })
-    }
-
     fn tag_step(&self) -> Step {
         match self.facts.destination {
             Destination::Local => Step::TagLocally,
             Destination::Git => Step::TagByPush,
             Destination::GitHub => Step::TagByApi,
-        }
-    }
-
-    /// A published release may be immutable, so assets go onto a draft.
-    fn hosting_steps(&self) -> Vec<Step> {
-        match self.config.assets.is_empty() {
-            true => vec![Step::CreateRelease { as_draft: false }],
-            false => vec![Step::CreateRelease { as_draft: true }, Step::Upload, Step::Publish],
         }
     }
 
@@ -115,5 +109,17 @@ impl Planner<'_> {
             RemoteBranch::Behind(tip) => tip,
             _ => self.facts.head,
         }
+    }
+}
+
+fn build_step(config: &Config) -> Option<Step> {
+    config.active_build_command().map(|command| Step::Build { command: command.to_owned() })
+}
+
+/// A published release may be immutable, so assets go onto a draft.
+fn hosting_steps(config: &Config) -> Vec<Step> {
+    match config.assets.is_empty() {
+        true => vec![Step::CreateRelease { as_draft: false }],
+        false => vec![Step::CreateRelease { as_draft: true }, Step::Upload, Step::Publish],
     }
 }

@@ -1,6 +1,6 @@
 //! How versions are written in tag names.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -25,14 +25,18 @@ impl TagFormat {
         Self { prefix: fill(&self.prefix), suffix: fill(&self.suffix), former: Vec::new() }
     }
 
-    /// Each release tag among `tags`, with its version.
-    pub fn releases<'a>(&self, tags: impl Iterator<Item = &'a str>) -> Vec<(&'a str, Version)> {
-        let (full, short): (Vec<_>, Vec<_>) = tags
-            .filter_map(|tag| Some((tag, self.version_text(tag)?)))
-            .filter_map(|(tag, text)| Some((tag, release_version(text)?, numbers(text))))
-            .partition(|&(_, _, numbers)| numbers >= 3);
-        // `v1.2` beside `v1.2.3` is a floating tag; on its own it is how the project numbers releases.
-        if full.is_empty() { short } else { full }.into_iter().map(|(tag, version, _)| (tag, version)).collect()
+    /// Each release tag among `tags`, which come with their commits, and its version.
+    pub fn releases<'a, C: Ord + Copy>(&self, tags: impl Iterator<Item = (&'a str, C)>) -> Vec<(&'a str, Version)> {
+        let (mut full, mut short): (Vec<_>, Vec<_>) = tags
+            .filter_map(|(tag, commit)| Some((tag, self.version(tag)?, commit)))
+            .partition(|(tag, ..)| self.version_text(tag).is_some_and(|text| numbers(text) >= 3));
+        // `v1.2` floats along with `v1.2.0` and its patches; on its own it is a release.
+        let finals = || full.iter().filter(|(_, version, _)| !version.is_prerelease());
+        let (versions, commits): (BTreeSet<_>, BTreeSet<_>) =
+            finals().map(|(_, version, commit)| (version, *commit)).unzip();
+        short.retain(|(_, version, commit)| !versions.contains(version) && !commits.contains(commit));
+        full.append(&mut short);
+        full.into_iter().map(|(tag, version, _)| (tag, version)).collect()
     }
 
     /// The version that `tag` names, if it has this format.
@@ -65,7 +69,7 @@ impl TagFormat {
             let fits = |prefix: &&str| match declared {
                 _ if ["release", "releases", "rel", "version", "ver"].contains(&stem(prefix).as_str()) => true,
                 Some(declared) => families[prefix].contains(declared),
-                None => families.len() == 1,
+                None => families.len() == 1 && !is_dated(&families[prefix]),
             };
             line.extend(families.keys().copied().find(fits));
         }

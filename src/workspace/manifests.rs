@@ -5,6 +5,9 @@ use crate::error::Result;
 use crate::stamp::{self, Locator};
 use crate::version::Spelling::Semver;
 
+const FOREIGN_MANIFESTS: [&str; 6] =
+    ["go.mod", "pom.xml", "build.gradle", "build.gradle.kts", "Gemfile", "composer.json"];
+
 pub fn cargo(search: &mut Search) -> Result<()> {
     let Some(text) = search.read("Cargo.toml")? else { return Ok(()) };
     let document = stamp::parse_toml(&text.content).map_err(|fault| fault.in_file(&text))?;
@@ -27,7 +30,12 @@ pub fn cargo(search: &mut Search) -> Result<()> {
 pub fn npm(search: &mut Search) -> Result<()> {
     let Some(text) = search.read("package.json")? else { return Ok(()) };
     let manifest: serde_json::Value = serde_json::from_str(&text.content).unwrap_or_default();
-    let belongs_to_another = search.project.name.is_some() || !search.project.files.is_empty();
+    let is_foreign = search
+        .snapshot
+        .files_in(&search.project.directory)
+        .iter()
+        .any(|name| FOREIGN_MANIFESTS.contains(&name.as_str()));
+    let belongs_to_another = is_foreign || search.project.name.is_some() || !search.project.files.is_empty();
     if belongs_to_another && manifest["private"] == true {
         // A private package with a number of its own only holds the project's tooling.
         let own = manifest["version"].as_str().and_then(|version| version.parse().ok());

@@ -27,6 +27,8 @@ pub fn discover(search: &mut Search) -> Result<()> {
         if takes_version_from_tags(document.as_item()) {
             search.identify(name(document.as_item()), Pep440);
             search.project.is_dynamic = true;
+            // Any other manifest is then tooling, with a number of its own.
+            search.detects = false;
             return Ok(());
         }
         pyproject(search, &text, document.as_item())?;

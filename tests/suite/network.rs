@@ -73,6 +73,23 @@ fn a_server_that_says_nothing_is_given_up_on() {
 }
 
 #[test]
+fn a_git_program_that_stalls_is_given_up_on() {
+    let world = World::released("network.timeout-seconds = 2\nnetwork.retries = 0", &["fix: a"]);
+    let checkout = world.checkout();
+    checkout.git("remote set-url origin ssh://127.0.0.1/acme/demo");
+    let job = checkout.job("next").offline().env("GIT_SSH_VARIANT", "simple");
+    job.env("GIT_SSH_COMMAND", "sleep 10 #").run().exits(3).says(&["no answer within 2 s"]);
+}
+
+#[test]
+fn a_users_name_in_the_remotes_address_is_no_secret() {
+    let world = World::released("build-command = 'test -n \"$MINE\"'", &["fix: a"]);
+    let checkout = world.checkout();
+    checkout.git(&format!("remote set-url origin {}", world.git_url().replace("://", "://somebody@")));
+    checkout.job("release").env("MINE", "/home/somebody").run().ok();
+}
+
+#[test]
 fn a_renamed_repository_is_followed_with_its_writes() {
     let world = World::released("", &["fix: a"]);
     world.github.intercept(|request, _| match request.path.contains("/old-name") {

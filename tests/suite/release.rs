@@ -202,6 +202,13 @@ fn without_tags_the_release_commits_carry_the_count() {
 }
 
 #[test]
+fn without_tags_a_first_release_is_recorded_by_its_commit() {
+    let world = World::new(&[("pyproject.toml", &pyproject("0.1.0", "tag = false"))], &["feat: a"]);
+    assert_eq!(world.checkout().run("release").ok().stdout, "0.1.0\n");
+    assert_eq!(world.checkout().run("release").ok().stdout, "");
+}
+
+#[test]
 fn a_release_commit_starts_no_further_release() {
     let world = World::released("commits.default-bump = 'patch'", &["anything"]);
     world.checkout().action(&[]).run().ok().sets(&[("released", "true")]);

@@ -161,6 +161,14 @@ fn only_a_later_attempt_of_the_same_run_reports_a_finished_release() {
     world.checkout_at(&original).action(&[]).rerun().run().ok().sets(&[("released", "true"), ("tag", "v1.0.1")]);
     let twin = world.checkout_at(&original).action(&[]).env("GITHUB_RUN_ID", "2").run();
     twin.ok().sets(&[("released", "false"), ("version", "1.0.1")]).says(&["already released"]);
+    world
+        .checkout_at(&original)
+        .action(&[])
+        .env("GITHUB_RUN_ID", "2")
+        .rerun()
+        .run()
+        .ok()
+        .sets(&[("released", "false")]);
     assert_eq!(world.remote_state(), before);
 }
 
@@ -189,13 +197,68 @@ fn a_later_run_finishes_the_earlier_release_first_with_its_own_build() {
 }
 
 #[test]
+fn an_earlier_release_is_finished_by_the_configuration_that_it_had() {
+    let world = broken_at(BUILD, "POST /git/refs");
+    let release_commit = world.author.pull().head();
+    let settings = "build-command = 'sh new.sh'\nversion-files = [{ path = 'v.txt' }]";
+    world.author.write("pyproject.toml", pyproject("1.0.1", settings)).write("v.txt", "1.0.1").write("new.sh", "");
+    world.author.play(&["feat!: b"]);
+    assert_eq!(world.checkout().run("release").ok().stdout, "2.0.0\n");
+    assert_eq!(world.on_remote("rev-parse v1.0.1^{}"), release_commit);
+    assert_complete(&world, "v1.0.1");
+}
+
+#[test]
+fn an_earlier_release_that_no_longer_builds_holds_up_no_later_one() {
+    let world = broken_at(
+        "build-command = 'test -z \"$LATER\" || test -e mended'\nassets = ['pyproject.toml']",
+        "POST /git/refs",
+    );
+    world.author.pull().write("mended", "").play(&["fix: b"]);
+    world.checkout().job("release").env("LATER", "1").run().ok().says(&["`v1.0.1` stays a draft"]);
+    assert!(world.github.releases()[0].draft);
+    world.published("v1.0.2");
+}
+
+#[test]
+fn a_job_that_only_finishes_an_earlier_release_leaves_that_one_to_its_later_steps() {
+    let world = broken_at(BUILD, "POST /git/refs");
+    world.author.pull().play(&["refactor: b"]);
+    let checkout = world.checkout();
+    checkout.action(&[]).run().ok().sets(&[("released", "true"), ("version", "1.0.1"), ("build_id", "1.0.1")]);
+    checkout.assert_clean_at("v1.0.1");
+    assert!(checkout.path.join("dist/demo.whl").exists());
+    assert_eq!(checkout.git("rev-parse main"), world.author.head());
+}
+
+#[test]
+fn a_rerun_copes_with_what_earlier_steps_make_anew() {
+    let world = World::released("commit-files = ['stamp']", &["fix: a"]);
+    let original = world.author.head();
+    let attempt = |number: &str| {
+        let checkout = world.checkout_at(&original);
+        checkout.write("generated", number).git("add generated");
+        checkout.write("stamp", number).git("commit -qm regenerate");
+        checkout.action(&[]).env("GITHUB_SHA", &original).env("GITHUB_RUN_ATTEMPT", number).run()
+    };
+    world.github.fail("POST /git/refs", usize::MAX, Response::error(500, "Server Error"));
+    attempt("1").exits(3);
+    world.github.heal();
+    attempt("2").ok().sets(&[("released", "true")]);
+    assert_eq!(world.subjects_since(&original), "chore(release): 1.0.1\nregenerate");
+    world.published("v1.0.1");
+}
+
+#[test]
 fn an_earlier_release_never_gets_a_later_commits_files() {
     let world = World::released("assets = ['dist/*']", &["fix: a"]);
     let original = world.author.head();
     world.github.fail("POST /git/refs", usize::MAX, Response::error(500, "Server Error"));
     world.checkout().write("dist/file", "old").run("release").exits(3);
     world.github.heal();
-    world.author.pull().play(&["feat: b"]);
+    world.author.pull().play(&["docs: b"]);
+    world.checkout().write("dist/file", "new").run("release").exits(3).says(&["`v1.0.1` is still a draft"]);
+    world.author.play(&["feat: b"]);
     world.checkout().write("dist/file", "new").run("release").ok().says(&["`v1.0.1` stays a draft"]);
     assert!(world.github.releases()[0].draft && world.github.releases()[0].assets.is_empty());
 

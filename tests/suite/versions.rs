@@ -158,6 +158,66 @@ fn a_commit_and_its_revert_cancel() {
 }
 
 #[test]
+fn a_merges_message_brings_back_nothing_that_is_reverted_or_released() {
+    let merge = "<topic Merge pull request #3 from x/topic\n\nfeat!: a";
+    let undo = "<undo Merge pull request #4 from x/undo\n\nRevert \"feat!: a\"";
+    check(
+        &[],
+        &[
+            (&["@v1.0.0", ">topic", "feat!: a", ">main", merge, "!revert --no-edit topic"], "", ""),
+            (&["@v1.0.0", ">topic", "fix: b", "feat!: a", ">main", merge, "!revert --no-edit topic"], "", "1.0.1"),
+            (
+                &[
+                    "@v1.0.0",
+                    ">topic",
+                    "feat!: a",
+                    ">main",
+                    merge,
+                    ">undo",
+                    "!revert --no-edit -m 1 HEAD",
+                    ">main",
+                    undo,
+                ],
+                "",
+                "",
+            ),
+            (&["@v1.0.0", ">topic", "wip", ">main", merge], "", "2.0.0"),
+            (&["@v1.0.0", "feat: z (#8)", "Undo z (#9)\n\n* Revert \"feat: z (#8)\""], "", ""),
+            (
+                &[
+                    ">docs",
+                    "docs: a",
+                    ">main",
+                    "feat!: b",
+                    "@v2.0.0",
+                    "ci: c",
+                    ">docs",
+                    "!merge --log --no-edit main",
+                    ">main",
+                    "<docs Merge",
+                ],
+                "",
+                "",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_manifest_that_only_holds_tooling_declares_nothing() {
+    let nothing_due: &[Row] = &[(&["@v0.3.0", "docs: a"], "", "")];
+    let from_tags = "[project]\nname = 'demo'\ndynamic = ['version']\n[tool.setuptools_scm]";
+    check(&[("pyproject.toml", from_tags), ("package.json", r#"{"version": "1.0.0"}"#)], nothing_due);
+    check(&[("go.mod", ""), ("package.json", r#"{"version": "1.0.0", "private": true}"#)], nothing_due);
+}
+
+#[test]
+fn a_squashed_prerelease_branch_is_promoted() {
+    let steps = ["@v1.0.0", ">beta", "feat: a", "@v1.1.0b1", ">main", "fix: squashed"];
+    check(&[("pyproject.toml", &python("1.1.0b1"))], &[(&steps, "", "1.1.0")]);
+}
+
+#[test]
 fn the_base_is_the_highest_reachable_release() {
     check(
         &[],
@@ -182,6 +242,9 @@ fn the_base_is_the_highest_reachable_release() {
             (&["@v1.0.0", ">next", "feat!: a", "@v2.0.0", ">main", "fix: b"], "", "1.0.1"),
             (&["!tag v1.0.0", "fix: a"], "", "1.0.1"),
             (&["@v1.2", "fix: a"], "", "1.2.1"),
+            (&["@v0.9.1", "feat: a", "@v2.0", "fix: b"], "", "2.0.1"),
+            (&["@v1.2.0", "fix: a", "@v1.2", "docs: b"], "", "1.2.1"),
+            (&["@nightly-2024.05.01", "feat: a"], "--tag", "v0.1.0"),
             (&[">old", "feat: a", ">main", "fix: b", "@v1.0.0", "<old Merge branch 'old'"], "", "1.1.0"),
             (&["!tag v9.0.0 HEAD^{tree}", "@v1.0.0", "fix: a"], "", "1.0.1"),
         ],
