@@ -1,6 +1,6 @@
 # Both must be the same Debian release, as the binary links to its libc, OpenSSL and zlib.
-ARG BUILD_IMAGE=docker.io/library/rust:1.95-bookworm
-ARG RUNTIME_IMAGE=docker.io/library/python:3.13-slim-bookworm
+ARG BUILD_IMAGE=rust:1.95-bookworm
+ARG RUNTIME_IMAGE=python:3.13-slim-bookworm
 
 FROM ${BUILD_IMAGE} AS build
 WORKDIR /build

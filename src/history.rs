@@ -106,7 +106,8 @@ impl History {
         ancestry
     }
 
-    /// The commits of `head` that none of `excluded` has, parents first.
+    /// The commits of `head` that none of `excluded` has: parents first, and a merge's first parent
+    /// before the commits that it brings in.
     pub fn range(&self, head: CommitId, excluded: impl IntoIterator<Item = CommitId>) -> Vec<&Commit> {
         self.ancestry(excluded).add(head)
     }

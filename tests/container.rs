@@ -30,8 +30,7 @@ fn entries(directory: &Path) -> impl Iterator<Item = PathBuf> {
     walkdir::WalkDir::new(directory).into_iter().map(|entry| entry.unwrap().into_path())
 }
 
-fn runners_checkout<'a>(world: &'a World, commit: &str) -> Checkout<'a> {
-    let checkout = world.checkout_at(commit);
+fn runners(checkout: Checkout) -> Checkout {
     entries(&checkout.path).for_each(|path| std::os::unix::fs::lchown(path, Some(RUNNER), None).unwrap());
     checkout
 }
@@ -89,7 +88,7 @@ fn assert_released(world: &World, original: &str) {
 #[test]
 fn runner_releases_and_gets_its_checkout_back() {
     let world = World::released(SETTINGS, &["feat: a"]);
-    let checkout = runners_checkout(&world, &world.author.head());
+    let checkout = runners(world.checkout());
     let outputs = run_step(&checkout, "1", 0);
     assert_eq!((&*outputs["released"], &*outputs["tag"]), ("true", "v1.1.0"));
     assert!(checkout.read(&outputs["release_notes_file"]).contains("### Features"));
@@ -107,10 +106,19 @@ fn runner_gets_its_checkout_back_from_a_failure_and_reruns() {
     let world = World::released(SETTINGS, &["feat: a"]);
     let original = world.author.head();
     world.github.fail("POST /assets", usize::MAX, Response::error(502, "Bad Gateway"));
-    assert_eq!(run_step(&runners_checkout(&world, &original), "1", 3)["released"], "false");
+    assert_eq!(run_step(&runners(world.checkout_at(&original)), "1", 3)["released"], "false");
     world.github.heal();
-    assert_eq!(run_step(&runners_checkout(&world, &original), "2", 0)["released"], "true");
+    assert_eq!(run_step(&runners(world.checkout_at(&original)), "2", 0)["released"], "true");
     assert_released(&world, &original);
+}
+
+#[test]
+fn runner_releases_a_sparse_and_filtered_checkout() {
+    let world = World::released(SETTINGS, &["feat: a"]);
+    let checkout = runners(world.clone_with("--sparse --filter=blob:none --depth=1"));
+    assert_eq!(run_step(&checkout, "1", 0)["released"], "true");
+    assert_released(&world, &world.author.head());
+    assert_eq!(world.on_remote("diff --name-status main~1 main"), "A\tCHANGELOG.md\nM\tpyproject.toml");
 }
 
 #[test]

@@ -28,6 +28,8 @@ pub enum Outcome {
     Applied(Vec<Done>),
     /// Somebody pushed first. The files are as they were, and a new plan will say what is left to do.
     BranchMoved,
+    /// The remote will not have an optional release's name, so a new plan must do without it.
+    Refused { tag: String, cause: String },
 }
 
 pub struct Done {
@@ -50,6 +52,9 @@ pub fn apply(session: &Session, plan: &Plan) -> Result<Outcome> {
         match run.all_steps() {
             Ok(Progress::Made) => done.push(run.done()),
             Ok(Progress::BranchMoved) => return run.backup.restore().map(|()| Outcome::BranchMoved),
+            Err(error) if release.is_optional && refs::refuses_name(&error) => {
+                return Ok(Outcome::Refused { tag: release.label.tag.clone(), cause: error.message });
+            }
             Err(error) => {
                 run.backup.restore().unwrap_or_else(|second| console::warn(&second.message));
                 return Err(error);

@@ -85,6 +85,11 @@ fn branch_remedy(reason: &str) -> &'static str {
     }
 }
 
+/// Whether waiting will not help, as the remote refuses this very tag.
+pub(super) fn refuses_name(error: &Error) -> bool {
+    error.help.as_deref().is_some_and(|help| [WAY_PAST_A_TAG, WORKFLOW_FILES].contains(&help))
+}
+
 fn with_tag_remedy(error: Error) -> Error {
     let says = |words: &[&str]| words.iter().any(|word| error.message.contains(word));
     if says(&["403 Forbidden: Resource not accessible", "`workflows` permission"]) {

@@ -7,6 +7,7 @@ mod plan;
 mod release;
 
 use crate::apply::Ownership;
+use crate::config::Request;
 use crate::error::Result;
 use crate::forge::Trust;
 use crate::gather::{Purpose, gather};
@@ -32,7 +33,7 @@ pub enum Format {
 }
 
 /// The latest plan that a command made, which the Action reports even when applying it failed.
-pub type Slot = Option<Report>;
+type Slot = Option<Report>;
 
 /// `then` runs whatever the outcome, and before the checkout goes back to its owner.
 pub fn run(
@@ -56,9 +57,9 @@ pub fn run(
     outcome.and(then(&session, &slot)).map_err(|error| session.settings.locate(error))
 }
 
-fn make_plan(session: &Session, purpose: Purpose) -> Result<Plan> {
+fn make_plan(session: &Session, request: &Request, purpose: Purpose) -> Result<Plan> {
     let facts = gather(session, purpose)?;
-    let plan = crate::plan::plan(session.config(), &session.request, &facts)?;
+    let plan = crate::plan::plan(session.config(), request, &facts)?;
     plan.warnings.iter().for_each(|warning| console::warn(warning));
     Ok(plan)
 }

@@ -8,14 +8,19 @@ use crate::report::{Report, console, json, text};
 use crate::session::Session;
 
 /// After a lost race, the second plan resumes the winner's release or says that it is superseded.
-const MAX_PLANS: usize = 3;
+const MAX_PLANS: usize = 4;
 
 pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
+    let mut request = session.request.clone();
     for _ in 0..MAX_PLANS {
-        let report = slot.insert(Report { plan: make_plan(session, Purpose::Release)?, done: None });
+        let report = slot.insert(Report { plan: make_plan(session, &request, Purpose::Release)?, done: None });
         console::tell(&text::plan(&report.plan));
         match apply(session, &report.plan)? {
             Outcome::BranchMoved => console::note("the branch has moved on the remote; looking again\n"),
+            Outcome::Refused { tag, cause } => {
+                console::warn(&cause);
+                request.refused_tag = Some(tag);
+            }
             Outcome::Applied(done) => {
                 report.done = Some(done);
                 return announce(report, format);

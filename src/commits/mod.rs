@@ -63,20 +63,24 @@ impl Reading<'_> {
     }
 }
 
-/// Reads `commits`, which come parents first.
+/// Reads `commits`, which come in the order of `History::range`.
 pub fn read<'a>(history: &History, commits: &[&'a Commit], rules: &Rules) -> Reading<'a> {
     let mut reasons: HashMap<CommitId, String> = reverts::cancelled(history, commits);
     let mut reading = Reading::default();
     let mut undone = HashSet::new();
-    let surviving: HashSet<CommitId> =
-        commits.iter().map(|commit| commit.id).filter(|id| !reasons.contains_key(id)).collect();
-    for &commit in commits {
+    let positions: HashMap<CommitId, usize> = commits.iter().map(|commit| commit.id).zip(0..).collect();
+    let mut last_work = None;
+    for (position, &commit) in commits.iter().enumerate() {
         let message = conventional::parse(commit, rules);
-        if !surviving.contains(&commit.id) {
+        if reasons.contains_key(&commit.id) {
             undone.extend(message.changes.iter().map(Change::key));
             continue;
         }
-        if message.changes.is_empty() || !is_empty_merge(history, commit, &surviving) {
+        // What a merge brings stands between its first parent and itself. If all of that is
+        // released or reverted, its message has nothing to tell of.
+        let is_merge = commit.parents.len() > 1;
+        last_work = if is_merge { last_work } else { Some(position) };
+        if !is_merge || last_work > positions.get(&commit.parents[0]).copied() {
             reading.changes.extend(message.changes);
         }
         reading.release_as = message.release_as.map(|version| (commit, version)).or(reading.release_as);
@@ -105,13 +109,6 @@ pub fn read<'a>(history: &History, commits: &[&'a Commit], rules: &Rules) -> Rea
         reading.ignored.push(Ignored { commit, reason });
     }
     reading
-}
-
-/// A merge whose commits are all released or reverted has nothing to tell of.
-fn is_empty_merge(history: &History, commit: &Commit, surviving: &HashSet<CommitId>) -> bool {
-    let is_work = |commit: &Commit| commit.parents.len() < 2 && surviving.contains(&commit.id);
-    let [mainline, _, ..] = commit.parents[..] else { return false };
-    !history.range(commit.id, [mainline]).into_iter().any(is_work)
 }
 
 /// Folds each retold change into the commit that made it, or into its first telling.

@@ -159,7 +159,7 @@ impl Network {
 
 impl Default for Network {
     fn default() -> Self {
-        const TIMEOUT: std::num::NonZeroU32 = std::num::NonZeroU32::new(60).unwrap();
+        const TIMEOUT: std::num::NonZeroU32 = std::num::NonZeroU32::new(30).unwrap();
         Self { timeout_seconds: TIMEOUT, retries: 4, retry_delay_ms: 500, max_wait_seconds: 300 }
     }
 }
@@ -173,4 +173,6 @@ pub struct Request {
     pub prerelease: bool,
     pub prerelease_token: Option<Token>,
     pub build_metadata: Option<BuildMetadata>,
+    /// An earlier release that this run has tried to finish, and that the remote refused.
+    pub refused_tag: Option<String>,
 }

@@ -54,6 +54,8 @@ pub enum State {
 pub struct Release {
     pub label: Label,
     pub state: State,
+    /// If the remote refuses its name, the run plans again without it.
+    pub is_optional: bool,
     pub previous: Option<String>,
     pub bump: &'static str,
     pub cause: String,

@@ -29,7 +29,6 @@ impl Planner<'_> {
         self.hosts() && (self.lacks_tag(known) || !known.is_published)
     }
 
-    /// `pushed` is a commit that an earlier release of this plan pushes.
     pub(super) fn fresh_steps(&self, label: &Label, edits: Vec<Edit>, pushed: Option<CommitId>) -> Vec<Step> {
         let paths: Vec<String> = edits.iter().map(|edit| edit.path.clone()).collect();
         let commits = self.config.commits() && !paths.is_empty();

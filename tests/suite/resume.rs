@@ -197,6 +197,14 @@ fn a_later_run_finishes_the_earlier_release_first_with_its_own_build() {
 }
 
 #[test]
+fn forcing_a_version_still_finishes_the_earlier_release_if_it_can_be() {
+    let world = broken_at(BUILD, "POST /git/refs");
+    world.checkout().run("release --force 3.0.0").ok();
+    assert_complete(&world, "v1.0.1");
+    assert_complete(&world, "v3.0.0");
+}
+
+#[test]
 fn an_earlier_release_is_finished_by_the_configuration_that_it_had() {
     let world = broken_at(BUILD, "POST /git/refs");
     let release_commit = world.author.pull().head();

@@ -1,0 +1,117 @@
+//! Describes one release, new or resumed: its label, reasons, notes and steps.
+
+use super::choose::{Cause, Choice};
+use super::{Known, Label, Past, Planner, Reason, Release, State};
+use crate::commits::Reading;
+use crate::error::Result;
+use crate::history::CommitId;
+use crate::notes::{self, changelog::Changelog};
+use crate::version::{Level, Version};
+
+/// Below GitHub's 125,000 characters however they are counted.
+const HOSTED_NOTES_BYTES: usize = 120_000;
+
+impl<'a> Planner<'a> {
+    /// `pushed` is a commit that an earlier release of this plan pushes.
+    pub(super) fn fresh(&self, choice: &Choice, past: Past<'a>, pushed: Option<CommitId>) -> Result<Release> {
+        let Choice { version, cause } = choice;
+        let is_declared = matches!(cause, Cause::Declared(_));
+        let label = self.label(version);
+        let start = past.start_of(version);
+        let reading = self.read(self.facts.head, past, start);
+        let edition = self.facts.edition(Some((version, &label.tag, self.facts.now)), start);
+        let mut edits = Vec::new();
+        if !is_declared {
+            edits = self.stamps(version);
+            edits.extend(self.changelog_edit(version, &edition, &reading.changes)?);
+        }
+        let has_changelog =
+            self.config.commits() && edits.iter().any(|edit| edit.path == self.facts.project.changelog.path);
+        let notes = self.notes(version, is_declared, &edition, &reading)?;
+        let mut release = self.release(version, label, past, &reading, notes, has_changelog);
+        release.cause = cause.to_string();
+        release.steps = self.fresh_steps(&release.label, edits, pushed);
+        Ok(release)
+    }
+
+    /// A release that an earlier run began. `is_last` when no new one follows.
+    pub(super) fn resumed(&self, known: &Known, is_last: bool) -> Result<Release> {
+        let past = self.past_of(known.commit, |other| other.version < known.version && self.counts(other));
+        let start = past.start_of(&known.version);
+        let reading = self.read(known.commit, past, start);
+        let edition = self.facts.edition(Some((&known.version, &known.tag, self.facts.time_of(known))), start);
+        let notes = self.notes(&known.version, self.was_declared(known), &edition, &reading)?;
+        let has_changelog = known.is_release_commit && self.facts.project.has_changelog;
+        let (state, cause) = match self.is_unfinished(known) {
+            true => (State::Unfinished, "an earlier run began this release"),
+            false => (State::Complete, "an earlier attempt of this run made this release"),
+        };
+        Ok(Release {
+            state,
+            cause: cause.to_owned(),
+            commit: known.commit,
+            steps: self.resumed_steps(known, is_last),
+            ..self.release(&known.version, self.label_of(known), past, &reading, notes, has_changelog)
+        })
+    }
+
+    pub(super) fn was_declared(&self, known: &Known) -> bool {
+        let is_in_files = self.facts.project.declared().is_some_and(|(version, _)| version == known.version);
+        known.is_ours && !known.is_release_commit && is_in_files
+    }
+
+    fn notes(
+        &self,
+        version: &Version,
+        is_declared: bool,
+        edition: &notes::Edition,
+        reading: &Reading,
+    ) -> Result<String> {
+        let written = is_declared.then(|| Changelog::new(&self.facts.project.changelog).section(version)).flatten();
+        match written.filter(|section| !section.is_empty()) {
+            Some(section) => Ok(section.replace("\r\n", "\n")),
+            None => self.writer.notes(edition, &reading.changes),
+        }
+    }
+
+    fn release(
+        &self,
+        version: &Version,
+        label: Label,
+        past: Past,
+        reading: &Reading,
+        notes: String,
+        has_changelog: bool,
+    ) -> Release {
+        let facts = self.facts;
+        let stays_in_series =
+            past.latest.is_some_and(|it| version.is_prerelease() && it.version.finalized() == version.finalized());
+        let level = version.level_above(&past.latest_final.map(|known| known.version.clone()).unwrap_or_default());
+        let is_higher_final = |known: &Known| !known.version.is_prerelease() && known.version > *version;
+        let ending = match &facts.links {
+            Some(links) if has_changelog => {
+                format!(
+                    "The list goes on in the [changelog]({}).",
+                    links.file(&label.tag, &facts.project.changelog.path)
+                )
+            }
+            Some(links) => format!("The list goes on in the [commits]({}).", links.history(&label.tag)),
+            None => "The list goes on in the commits.".to_owned(),
+        };
+        Release {
+            state: State::New,
+            is_optional: false,
+            previous: past.latest.map(|known| facts.spell(&known.version)),
+            bump: if stays_in_series { "prerelease" } else { level.name() },
+            cause: String::new(),
+            is_latest: !version.is_prerelease() && !facts.releases.iter().any(is_higher_final),
+            commit: facts.head,
+            reasons: reading.changes.iter().filter(|change| change.level > Level::None).map(Reason::from).collect(),
+            hosted_notes: notes::shortened(&notes, HOSTED_NOTES_BYTES, &ending),
+            link: facts.links.as_ref().filter(|_| self.hosts()).map(|links| links.release(&label.tag)),
+            steps: Vec::new(),
+            label,
+            notes,
+        }
+    }
+}
