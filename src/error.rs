@@ -13,6 +13,8 @@ pub enum Kind {
     Usage,
     /// The remote failed or refused; a re-run goes on from there.
     Remote,
+    /// The remote will not have this tag or release, however long we wait.
+    Blocked,
     Interrupted,
 }
 
@@ -21,7 +23,7 @@ impl Kind {
         match self {
             Self::Refused => 1,
             Self::Usage => 2,
-            Self::Remote => 3,
+            Self::Remote | Self::Blocked => 3,
             Self::Interrupted => 130,
         }
     }

@@ -38,6 +38,10 @@ pub struct Commit {
 }
 
 impl Commit {
+    pub fn is_merge(&self) -> bool {
+        self.parents.len() > 1
+    }
+
     pub fn subject(&self) -> &str {
         self.message.lines().next().unwrap_or_default().trim()
     }

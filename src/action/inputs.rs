@@ -46,7 +46,6 @@ pub fn read(start: Option<PathBuf>) -> Result<(Command, Options)> {
         prerelease: boolean("prerelease")?.unwrap_or(false),
         prerelease_token: parsed("prerelease_token")?,
         build_metadata: parsed("build_metadata")?,
-        refused_tag: None,
     };
     let directory = input("directory").map(|directory| start.clone().unwrap_or_default().join(directory)).or(start);
     let config_file = input("config_file").map(PathBuf::from);

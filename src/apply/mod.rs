@@ -52,7 +52,7 @@ pub fn apply(session: &Session, plan: &Plan) -> Result<Outcome> {
         match run.all_steps() {
             Ok(Progress::Made) => done.push(run.done()),
             Ok(Progress::BranchMoved) => return run.backup.restore().map(|()| Outcome::BranchMoved),
-            Err(error) if release.is_optional && refs::refuses_name(&error) => {
+            Err(error) if release.is_optional && error.kind == Kind::Blocked => {
                 return Ok(Outcome::Refused { tag: release.label.tag.clone(), cause: error.message });
             }
             Err(error) => {
@@ -70,9 +70,7 @@ pub fn apply(session: &Session, plan: &Plan) -> Result<Outcome> {
 
 /// In a job, an earlier step may have generated the `commit-files` again; the released ones win.
 fn move_checkout(session: &Session, commit: CommitId) -> Result<()> {
-    let is_extra = |path: &str| {
-        session.config().commit_files.iter().any(|glob| workspace::matches(&session.directory, glob, path))
-    };
+    let is_extra = |path: &str| workspace::matches_any(&session.directory, &session.config().commit_files, path);
     session.repo.advance(commit, |path| session.environment.job.is_running() && is_extra(path))
 }
 
@@ -199,7 +197,7 @@ impl<'a> Run<'a> {
     fn create_release(&mut self, as_draft: bool) -> Result<()> {
         let reach = if self.release.state == State::New { Reach::FirstPage } else { Reach::All };
         let hosted = self.session.github()?.find_or_create(&self.description(), as_draft, reach);
-        self.hosted = Some(hosted.map_err(|error| self.if_name_is_burnt(error))?);
+        self.hosted = Some(hosted.map_err(refs::with_release_remedy)?);
         // What was found may be a draft, although none was asked for.
         if as_draft { Ok(()) } else { self.publish() }
     }
@@ -207,13 +205,9 @@ impl<'a> Run<'a> {
     fn publish(&mut self) -> Result<()> {
         if let Some(draft) = self.hosted.as_ref().filter(|hosted| hosted.draft) {
             let published = self.session.github()?.publish(draft, &self.description());
-            self.hosted = Some(published.map_err(|error| self.if_name_is_burnt(error))?);
+            self.hosted = Some(published.map_err(refs::with_release_remedy)?);
         }
         Ok(())
-    }
-
-    fn if_name_is_burnt(&self, error: Error) -> Error {
-        if error.message.contains("immutable release") { error.help(refs::WAY_PAST_A_TAG) } else { error }
     }
 
     fn done(self) -> Done {

@@ -3,13 +3,13 @@
 
 use super::{Progress, Run};
 use crate::commits::{RELEASE_TRAILER, RUN_TRAILER};
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::git::{Depth, Pushed, TagTarget};
 use crate::history::CommitId;
 use crate::plan::Step;
 use crate::report::console;
 
-pub(super) const WAY_PAST_A_TAG: &str = "a tag ruleset may forbid this name, or a deleted immutable release once had it, \
+const WAY_PAST_A_TAG: &str = "a tag ruleset may forbid this name, or a deleted immutable release once had it, \
     which blocks it for good; lift the rule and run again, or move past this version by forcing the next one, \
     with `--force X.Y.Z` or a commit with the footer `Release-As: X.Y.Z`";
 const WORKFLOW_FILES: &str = "the token needs `contents: write`; and the default token cannot tag a commit whose \
@@ -85,17 +85,20 @@ fn branch_remedy(reason: &str) -> &'static str {
     }
 }
 
-/// Whether waiting will not help, as the remote refuses this very tag.
-pub(super) fn refuses_name(error: &Error) -> bool {
-    error.help.as_deref().is_some_and(|help| [WAY_PAST_A_TAG, WORKFLOW_FILES].contains(&help))
+fn blocked(error: Error, way_out: &str) -> Error {
+    Error { kind: Kind::Blocked, ..error.help(way_out) }
+}
+
+pub(super) fn with_release_remedy(error: Error) -> Error {
+    if error.message.contains("immutable release") { blocked(error, WAY_PAST_A_TAG) } else { error }
 }
 
 fn with_tag_remedy(error: Error) -> Error {
     let says = |words: &[&str]| words.iter().any(|word| error.message.contains(word));
     if says(&["403 Forbidden: Resource not accessible", "`workflows` permission"]) {
-        error.help(WORKFLOW_FILES)
+        blocked(error, WORKFLOW_FILES)
     } else if says(&["422 ", "409 ", "GH013", "the remote refused"]) {
-        error.help(WAY_PAST_A_TAG)
+        blocked(error, WAY_PAST_A_TAG)
     } else {
         error
     }

@@ -165,6 +165,6 @@ fn options(shared: Shared, switches: &Switches) -> Options {
         config_file: shared.config,
         token: None,
         overrides: off.chain(given).collect(),
-        request: Request { package, branch, force, prerelease, prerelease_token, build_metadata, refused_tag: None },
+        request: Request { package, branch, force, prerelease, prerelease_token, build_metadata },
     }
 }

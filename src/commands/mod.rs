@@ -7,12 +7,11 @@ mod plan;
 mod release;
 
 use crate::apply::Ownership;
-use crate::config::Request;
 use crate::error::Result;
 use crate::forge::Trust;
 use crate::gather::{Purpose, gather};
 use crate::interrupt;
-use crate::plan::Plan;
+use crate::plan::{Facts, Plan};
 use crate::report::{Report, console};
 use crate::session::{Options, Session};
 
@@ -57,9 +56,9 @@ pub fn run(
     outcome.and(then(&session, &slot)).map_err(|error| session.settings.locate(error))
 }
 
-fn make_plan(session: &Session, request: &Request, purpose: Purpose) -> Result<Plan> {
-    let facts = gather(session, purpose)?;
-    let plan = crate::plan::plan(session.config(), request, &facts)?;
+fn make_plan(session: &Session, purpose: Purpose, refused_tag: Option<String>) -> Result<Plan> {
+    let facts = Facts { refused_tag, ..gather(session, purpose)? };
+    let plan = crate::plan::plan(session.config(), &session.request, &facts)?;
     plan.warnings.iter().for_each(|warning| console::warn(warning));
     Ok(plan)
 }

@@ -9,7 +9,7 @@ use crate::report::{Report, console, json};
 use crate::session::Session;
 
 pub fn run(session: &Session, format: Format, current: bool, as_tag: bool, slot: &mut Slot) -> Result<()> {
-    let plan = &slot.insert(Report { plan: make_plan(session, &session.request, Purpose::Version)?, done: None }).plan;
+    let plan = &slot.insert(Report { plan: make_plan(session, Purpose::Version, None)?, done: None }).plan;
     let label = if current { &plan.current } else { &plan.next };
     let version = label.as_ref().map(|label| &label.version);
     let tag = label.as_ref().map(|label| &label.tag).filter(|tag| !tag.is_empty());

@@ -7,7 +7,7 @@ use crate::report::{Report, console, json, text};
 use crate::session::Session;
 
 pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
-    let report = slot.insert(Report { plan: make_plan(session, &session.request, Purpose::Preview)?, done: None });
+    let report = slot.insert(Report { plan: make_plan(session, Purpose::Preview, None)?, done: None });
     match format {
         Format::Text => console::show(&text::plan(&report.plan))?,
         Format::Json => console::data(&json::text(&json::report(report)))?,

@@ -7,19 +7,20 @@ use crate::gather::Purpose;
 use crate::report::{Report, console, json, text};
 use crate::session::Session;
 
-/// After a lost race, the second plan resumes the winner's release or says that it is superseded.
+/// A lost race calls for a new plan, and so does an earlier release that the remote refuses.
 const MAX_PLANS: usize = 4;
 
 pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
-    let mut request = session.request.clone();
+    let mut refused_tag = None;
     for _ in 0..MAX_PLANS {
-        let report = slot.insert(Report { plan: make_plan(session, &request, Purpose::Release)?, done: None });
+        let report =
+            slot.insert(Report { plan: make_plan(session, Purpose::Release, refused_tag.clone())?, done: None });
         console::tell(&text::plan(&report.plan));
         match apply(session, &report.plan)? {
             Outcome::BranchMoved => console::note("the branch has moved on the remote; looking again\n"),
             Outcome::Refused { tag, cause } => {
                 console::warn(&cause);
-                request.refused_tag = Some(tag);
+                refused_tag = Some(tag);
             }
             Outcome::Applied(done) => {
                 report.done = Some(done);

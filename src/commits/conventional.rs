@@ -30,7 +30,7 @@ pub fn parse<'a>(commit: &'a Commit, rules: &Rules) -> Message<'a> {
         let text = without_bullet(line);
         let indent = line.len() - line.trim_start().len();
         // `git merge --log` lists the merged subjects, released or not, indented and without bullets.
-        let is_merge_log = commit.parents.len() > 1 && indent > 0 && text.len() + indent == line.len();
+        let is_merge_log = commit.is_merge() && indent > 0 && text.len() + indent == line.len();
         let is_footer = indent <= margin + 1 && (text.len() == line.trim_start().len() || margin == 0);
         if let Some(note) =
             is_footer.then(|| breaking_note(text, &lines[number + 1..], &written[number + 1..])).flatten()
@@ -47,7 +47,7 @@ pub fn parse<'a>(commit: &'a Commit, rules: &Rules) -> Message<'a> {
             changes.push(retold);
         }
     }
-    let subject_is_only_a_label = changes.len() > 1 || commit.parents.len() > 1;
+    let subject_is_only_a_label = changes.len() > 1 || commit.is_merge();
     if !is_stated && subject_is_only_a_label && changes[0].breaking.is_none() {
         changes.remove(0);
     }
@@ -67,7 +67,7 @@ fn plain<'a>(commit: &'a Commit, line: &str, rules: &Rules) -> Change<'a> {
         breaking: None,
         pull_request: pull_request.or(merged),
         level: rules.level(""),
-        is_retold: commit.parents.len() > 1,
+        is_retold: commit.is_merge(),
     }
 }
 

@@ -78,14 +78,14 @@ pub fn read<'a>(history: &History, commits: &[&'a Commit], rules: &Rules) -> Rea
         }
         // What a merge brings stands between its first parent and itself. If all of that is
         // released or reverted, its message has nothing to tell of.
-        let is_merge = commit.parents.len() > 1;
+        let is_merge = commit.is_merge();
         last_work = if is_merge { last_work } else { Some(position) };
         if !is_merge || last_work > positions.get(&commit.parents[0]).copied() {
             reading.changes.extend(message.changes);
         }
         reading.release_as = message.release_as.map(|version| (commit, version)).or(reading.release_as);
     }
-    reading.changes.retain(|change| change.commit.parents.len() < 2 || !undone.contains(&change.key()));
+    reading.changes.retain(|change| !change.commit.is_merge() || !undone.contains(&change.key()));
     reading.changes = each_once(reading.changes, &mut reasons);
     reverts::cancel_retold(&mut reading.changes, &mut reasons);
 
@@ -102,7 +102,7 @@ pub fn read<'a>(history: &History, commits: &[&'a Commit], rules: &Rules) -> Rea
             _ if reading.release_as.as_ref().is_some_and(|(source, _)| source.id == commit.id) => continue,
             (_, Some(reason)) => reason,
             (Some(change), None) if !change.kind.is_empty() => format!("`{}` earns no release", change.kind),
-            _ if commit.parents.len() > 1 => "a merge; its commits count for themselves".to_owned(),
+            _ if commit.is_merge() => "a merge; its commits count for themselves".to_owned(),
             _ if commit.subject().contains(':') => "not a known `type: text` or `type(scope)!: text`".to_owned(),
             _ => "not a conventional commit".to_owned(),
         };

@@ -173,6 +173,4 @@ pub struct Request {
     pub prerelease: bool,
     pub prerelease_token: Option<Token>,
     pub build_metadata: Option<BuildMetadata>,
-    /// An earlier release that this run has tried to finish, and that the remote refused.
-    pub refused_tag: Option<String>,
 }

@@ -111,6 +111,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         tag_format: tags.format,
         releases: tags.releases,
         is_job: session.environment.job.is_running(),
+        refused_tag: None,
         earlier_config,
         package,
         project,

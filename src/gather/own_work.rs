@@ -122,10 +122,9 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit) -> Result<Opti
         read => read?,
     };
     let is_planned = |path: &String| {
-        let is_extra = |glob: &crate::config::Glob| workspace::matches(&session.directory, glob, path);
         *path == after.changelog.path
             || after.files.iter().any(|file| file.text.path == *path)
-            || extra_files.iter().any(is_extra)
+            || workspace::matches_any(&session.directory, &extra_files, path)
     };
     let ((was_stamped, was_listed), (is_stamped, is_listed)) = (state(&before, &version), state(&after, &version));
     let holds_edits = is_stamped && (!was_stamped || (is_listed && !was_listed));

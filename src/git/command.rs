@@ -27,6 +27,9 @@ const PASSING: [&str; 9] = [
     "empty reply",
 ];
 
+/// Only a listing is known to be quick; a transfer has git's own limit on stalls.
+const TRANSFER_LIMIT: Duration = Duration::MAX;
+
 pub struct GitProgram {
     root: PathBuf,
     remote: String,
@@ -49,7 +52,7 @@ impl GitProgram {
         Self { root: repo.root.clone(), remote: remote.to_owned(), timeout: network.timeout(), settings }
     }
 
-    fn run(&self, arguments: &[&str], input: &str) -> Result<Output, Failure> {
+    fn run(&self, arguments: &[&str], input: &str, limit: Duration) -> Result<Output, Failure> {
         let mut command = git(&self.root);
         // Through the environment, because other users can read a process's arguments.
         let inherited: usize = std::env::var("GIT_CONFIG_COUNT").ok().and_then(|it| it.parse().ok()).unwrap_or(0);
@@ -59,12 +62,9 @@ impl GitProgram {
         }
         // Files, not pipes: a stalled `ssh` would hold a pipe open after git is gone.
         let (mut stdout, mut stderr) = (temporary("")?, temporary("")?);
-        let spawn = |stdin| {
-            command.args(arguments).stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()
-        };
-        let mut child = Ok(temporary(input)?).and_then(spawn).map_err(cannot_start)?;
-        // Only a listing is known to be quick; a transfer has git's own limit on stalls.
-        let limit = if arguments[0] == "ls-remote" { self.timeout } else { Duration::MAX };
+        let sinks = stdout.try_clone().and_then(|stdout| Ok((stdout, stderr.try_clone()?))).map_err(Error::from)?;
+        command.args(arguments).stdin(temporary(input)?).stdout(sinks.0).stderr(sinks.1);
+        let mut child = command.spawn().map_err(cannot_start)?;
         let status = interrupt::wait(&mut child, limit)?;
         interrupt::check()?;
         let status = status.ok_or_else(|| Failure::passing(format!("no answer within {} s", limit.as_secs())))?;
@@ -82,8 +82,8 @@ impl GitProgram {
             .into()
     }
 
-    fn succeed(&self, arguments: &[&str], input: &str) -> Result<String, Failure> {
-        let output = self.run(arguments, input)?;
+    fn succeed(&self, arguments: &[&str], input: &str, limit: Duration) -> Result<String, Failure> {
+        let output = self.run(arguments, input, limit)?;
         if output.status.success() {
             Ok(String::from_utf8_lossy(&output.stdout).into_owned())
         } else {
@@ -95,7 +95,7 @@ impl GitProgram {
 impl Channel for GitProgram {
     fn list(&self) -> Result<Listing, Failure> {
         let mut listing = Listing::default();
-        let lines = self.succeed(&["ls-remote", "--symref", "--", &self.remote], "")?;
+        let lines = self.succeed(&["ls-remote", "--symref", "--", &self.remote], "", self.timeout)?;
         for (value, name) in lines.lines().filter_map(|line| line.split_once('\t')) {
             match value.strip_prefix("ref: refs/heads/") {
                 Some(branch) if name == "HEAD" => listing.default_branch = Some(branch.to_owned()),
@@ -114,7 +114,7 @@ impl Channel for GitProgram {
         let mut arguments = vec!["fetch", "--quiet", "--stdin", "--refmap=", "--no-tags", "--no-write-fetch-head"];
         arguments.extend(["--no-auto-gc", "--no-recurse-submodules", "--no-prune"].into_iter().chain(depth.as_deref()));
         arguments.extend(["--", &self.remote]);
-        self.succeed(&arguments, &(refs.join("\n") + "\n")).map(drop)
+        self.succeed(&arguments, &(refs.join("\n") + "\n"), TRANSFER_LIMIT).map(drop)
     }
 
     fn push(&self, object: CommitId, name: &str, expected: Option<CommitId>) -> Result<Pushed, Failure> {
@@ -124,6 +124,7 @@ impl Channel for GitProgram {
         let output = self.run(
             &["push", "--porcelain", "--no-verify", "--no-follow-tags", &lease, "--", &self.remote, &refspec],
             "",
+            TRANSFER_LIMIT,
         )?;
         let report = String::from_utf8_lossy(&output.stdout);
         let words = String::from_utf8_lossy(&output.stderr);

@@ -25,6 +25,8 @@ pub struct Facts {
     pub releases: Vec<Known>,
     /// The configuration at the latest release, if that is an earlier commit and may need a build.
     pub earlier_config: Option<Config>,
+    /// An earlier release that this run has tried to finish, and that the remote refused.
+    pub refused_tag: Option<String>,
     /// Later workflow steps will use the checkout.
     pub is_job: bool,
     pub destination: Destination,

@@ -65,8 +65,7 @@ impl<'a> Planner<'a> {
         let mut begun = past.latest.filter(|known| self.is_unfinished(known) && self.may_finish(known));
         // Naming a version is the way past one that the remote will never accept.
         let is_optional = due.is_some_and(|choice| choice.cause.is_exact());
-        if let Some(known) = begun.take_if(|known| is_optional && self.request.refused_tag.as_ref() == Some(&known.tag))
-        {
+        if let Some(known) = begun.take_if(|known| is_optional && facts.refused_tag.as_ref() == Some(&known.tag)) {
             plan.warnings.push(format!("`{}` stays unfinished, as another version was asked for", known.tag));
             past = self.past_of(facts.head, |other| other.tag_state != TagState::Absent);
         }

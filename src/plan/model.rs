@@ -144,7 +144,10 @@ pub enum Step {
 impl Step {
     /// The steps that still run for a release that must stay a draft.
     pub fn works_without_assets(&self) -> bool {
-        matches!(self.kind(), "push" | "tag" | "release")
+        matches!(
+            self,
+            Self::Push { .. } | Self::TagLocally | Self::TagByPush | Self::TagByApi | Self::CreateRelease { .. }
+        )
     }
 
     /// The step's name in JSON.

@@ -21,6 +21,13 @@ impl FromStr for Version {
     }
 }
 
+impl Version {
+    /// For text that may be anything: a bare number parses as a version, but is not meant as one.
+    pub fn parse_dotted(text: &str) -> Option<Self> {
+        text.parse().ok().filter(|_| text.contains('.'))
+    }
+}
+
 fn from_semver(semver: semver::Version) -> Version {
     let core = [semver.major, semver.minor, semver.patch];
     let build = semver.build.to_string();
@@ -135,7 +142,7 @@ impl FromStr for Force {
             "minor" => Ok(Self::Level(Level::Minor)),
             "patch" => Ok(Self::Level(Level::Patch)),
             "prerelease" => Ok(Self::Prerelease),
-            _ => text.parse().ok().filter(|_| text.contains('.')).map(Self::Exact).ok_or_else(|| {
+            _ => Version::parse_dotted(text).map(Self::Exact).ok_or_else(|| {
                 format!("`{text}` is not `major`, `minor`, `patch`, `prerelease` or a version such as `1.2.3`")
             }),
         }

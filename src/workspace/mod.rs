@@ -10,7 +10,7 @@ use crate::git::Snapshot;
 use crate::stamp::{Locator, Span, Text};
 use crate::version::{Spelling, Version};
 
-pub use paths::{expand, inside, join, matches, package_directory};
+pub use paths::{expand, inside, join, matches_any, package_directory};
 
 const CHANGELOG_STEMS: [&str; 4] = ["changelog", "changes", "history", "news"];
 const CHANGELOG_EXTENSIONS: [&str; 5] = [".md", ".markdown", ".rst", ".txt", ""];
@@ -43,6 +43,10 @@ pub struct VersionFile {
 }
 
 impl VersionFile {
+    fn at(text: &Text, spans: Vec<Span>, spelling: Option<Spelling>) -> Vec<Self> {
+        spans.into_iter().map(|span| Self { text: text.clone(), span, spelling, is_lock: false }).collect()
+    }
+
     pub fn written(&self) -> &str {
         &self.text.content[self.span.clone()]
     }
@@ -129,17 +133,12 @@ impl Search<'_> {
         self.project.spelling.get_or_insert(spelling);
     }
 
-    fn find(&self, text: &Text, locator: &Locator, spelling: Option<Spelling>) -> Result<Vec<VersionFile>> {
-        let file = |span| VersionFile { text: text.clone(), span, spelling, is_lock: false };
-        Ok(locator.locate(text)?.into_iter().map(file).collect())
-    }
-
     /// Adds a manifest's version, which has to be one; says whether there was any.
     fn add_declared(&mut self, text: &Text, locator: &Locator, spelling: Spelling) -> Result<bool> {
         if !self.detects {
             return Ok(false);
         }
-        let files = self.find(text, locator, Some(spelling))?;
+        let files = VersionFile::at(text, locator.locate(text)?, Some(spelling));
         for file in &files {
             let advice = "write a version such as `1.2.3`, or set `detect-version-files = false`";
             file.written().parse::<Version>().map_err(|cause| Error::usage(cause).at(file.place()).help(advice))?;
@@ -151,23 +150,15 @@ impl Search<'_> {
 
     /// Adds what may be a version, if it is one; says whether it was.
     fn add_likely(&mut self, text: &Text, spans: Vec<Span>, spelling: Option<Spelling>) -> bool {
-        let is_version = |span: &Span| {
-            let written = &text.content[span.clone()];
-            written.contains('.') && written.parse::<Version>().is_ok()
-        };
-        let spans: Vec<Span> = spans.into_iter().filter(|span| self.detects && is_version(span)).collect();
-        let found = !spans.is_empty();
-        self.project.files.extend(spans.into_iter().map(|span| VersionFile {
-            text: text.clone(),
-            span,
-            spelling,
-            is_lock: false,
-        }));
+        let mut files = VersionFile::at(text, spans, spelling);
+        files.retain(|file| self.detects && Version::parse_dotted(file.written()).is_some());
+        let found = !files.is_empty();
+        self.project.files.extend(files);
         found
     }
 
     fn add_lock(&mut self, text: &Text, locator: &Locator, spelling: Spelling) -> Result<()> {
-        let files = self.find(text, locator, Some(spelling))?;
+        let files = VersionFile::at(text, locator.locate(text)?, Some(spelling));
         self.project.files.extend(files.into_iter().map(|file| VersionFile { is_lock: true, ..file }));
         Ok(())
     }
@@ -191,7 +182,7 @@ impl Search<'_> {
             Locator::WholeFile => None,
             _ => Some(Spelling::Semver),
         };
-        let files = self.find(&text, &rule.locator, rule.spelling().or(usual))?;
+        let files = VersionFile::at(&text, rule.locator.locate(&text)?, rule.spelling().or(usual));
         if files.is_empty() {
             return Err(Error::usage(format!("the version file `{path}` has no {}", rule.sought())).help(
                 "correct the entry in `version-files`; `regex` can mark any place that `key` and `variable` miss",
@@ -199,7 +190,7 @@ impl Search<'_> {
         }
         // A regex marks the version itself; any other value has to be a version and nothing more.
         let is_version = |file: &VersionFile| {
-            let parsed = file.written().parse::<Version>().ok().filter(|_| file.written().contains('.'));
+            let parsed = Version::parse_dotted(file.written());
             file.written().is_empty()
                 || parsed.is_some_and(|it| it.is_release() || it.is_in_development() || it.is_placeholder())
         };

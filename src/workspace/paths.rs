@@ -50,10 +50,10 @@ pub fn inside(root: &Path, path: &str) -> Result<PathBuf> {
     Ok(full)
 }
 
-/// Whether `pattern`, which starts at `directory`, covers `path`.
-pub fn matches(directory: &str, pattern: &Glob, path: &str) -> bool {
-    let pattern = join(&glob::Pattern::escape(directory), pattern.as_str()).ok();
-    pattern.and_then(|pattern| glob::Pattern::new(&pattern).ok()).is_some_and(|pattern| pattern.matches(path))
+/// Whether one of `patterns`, which start at `directory`, covers `path`.
+pub fn matches_any(directory: &str, patterns: &[Glob], path: &str) -> bool {
+    let from_root = patterns.iter().filter_map(|it| join(&glob::Pattern::escape(directory), it.as_str()).ok());
+    from_root.filter_map(|pattern| glob::Pattern::new(&pattern).ok()).any(|pattern| pattern.matches(path))
 }
 
 /// The files that `pattern` matches from `directory`, as paths from `root`.
