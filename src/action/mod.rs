@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use crate::commands::{self, Command, Format};
 use crate::environment::variable;
 use crate::error::Result;
-use crate::report::{console, summary};
+use crate::report::{Slot, console, summary};
 
 pub fn run(start: Option<PathBuf>) -> Result<()> {
     console::annotate();
@@ -18,15 +18,27 @@ pub fn run(start: Option<PathBuf>) -> Result<()> {
     }
     let mut values = outputs::blank();
     let mut page = String::new();
+    let mut title = "The step failed";
     let outcome = inputs::read(start).and_then(|(command, options)| {
-        commands::run(command, Format::Text, options, |session, report| {
-            let Some(report) = report else { return Ok(()) };
-            page = summary::report(report);
-            values = outputs::of(session, report, command != Command::Release)?;
+        if command == Command::Release {
+            title = "The release stopped";
+        }
+        commands::run(&command, Format::Text, options, |session, slot| {
+            match slot {
+                Slot::Empty => {}
+                Slot::Plan(report) => {
+                    page = summary::report(report);
+                    values = outputs::of(session, report, command != Command::Release)?;
+                }
+                Slot::Brief(brief) => {
+                    page.clone_from(&brief.summary);
+                    values.extend(brief.outputs.iter().cloned());
+                }
+            }
             Ok(())
         })
     });
-    let failure = outcome.as_ref().err().map(summary::failure).unwrap_or_default();
+    let failure = outcome.as_ref().err().map(|error| summary::failure(title, error)).unwrap_or_default();
     if let Err(error) = append("GITHUB_STEP_SUMMARY", &(failure + &page)) {
         console::warn(&format!("there is no job summary: {}", error.message));
     }

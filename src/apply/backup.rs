@@ -5,7 +5,25 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
+use crate::plan::Edit;
+use crate::report::console;
 use crate::workspace;
+
+/// Writes all of `edits` into the working tree as they are, or none of them.
+pub fn write_files(root: &Path, edits: &[Edit]) -> Result<()> {
+    let mut backup = Backup::new(root);
+    let written = edits.iter().try_for_each(|edit| {
+        backup.keep(&edit.path)?;
+        write(root, &edit.path, &edit.content)
+    });
+    written.inspect_err(|_| backup.restore().unwrap_or_else(|second| console::warn(&second.message)))
+}
+
+fn write(root: &Path, path: &str, content: &[u8]) -> Result<()> {
+    let file = workspace::inside(root, path)?;
+    fs_err::create_dir_all(file.parent().unwrap_or(root))?;
+    Ok(fs_err::write(file, content)?)
+}
 
 pub struct Backup {
     root: PathBuf,
@@ -40,10 +58,7 @@ impl Backup {
         let restore = |(path, content): (String, Option<Vec<u8>>)| {
             let file = workspace::inside(&self.root, &path)?;
             match content {
-                Some(content) => {
-                    fs_err::create_dir_all(file.parent().unwrap_or(&self.root))?;
-                    fs_err::write(file, content)?;
-                }
+                Some(content) => write(&self.root, &path, &content)?,
                 None if file.exists() => fs_err::remove_file(file)?,
                 None => {}
             }

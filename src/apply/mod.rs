@@ -21,6 +21,7 @@ use crate::report::console;
 use crate::session::Session;
 use crate::workspace;
 
+pub use backup::write_files;
 pub use ownership::Ownership;
 
 pub enum Outcome {

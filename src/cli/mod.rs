@@ -10,7 +10,7 @@ use crate::config::{Override, Request};
 use crate::error::Result;
 use crate::report::console;
 use crate::session::Options;
-use crate::version::{BuildMetadata, Force, Token};
+use crate::version::{BuildMetadata, Force, Rule, Token};
 
 /// Releases a repository: version, changelog, commit, tag and GitHub release. A re-run finishes a broken release.
 #[derive(Parser)]
@@ -47,6 +47,18 @@ enum Verb {
         dry_run: bool,
         #[command(flatten)]
         switches: Switches,
+    },
+    /// Write a version into the files, and nothing more
+    Bump {
+        /// major, minor, patch, premajor, preminor, prepatch, prerelease or an exact version
+        #[arg(value_name = "LEVEL|VERSION")]
+        rule: Rule,
+        /// With `prerelease`: go from alpha to beta, to rc, to the final version
+        #[arg(long)]
+        next_phase: bool,
+        /// Show the edits and change nothing
+        #[arg(long)]
+        dry_run: bool,
     },
     /// Add each release that the changelog lacks
     Changelog {
@@ -138,10 +150,14 @@ pub fn run() -> Result<()> {
         Verb::Release { dry_run, switches } => (if dry_run { Command::DryRun } else { Command::Release }, switches),
         Verb::Next { current, tag } => (Command::Next { current, tag }, Switches::default()),
         Verb::Changelog { stdout } => (Command::Changelog { stdout }, Switches::default()),
+        Verb::Bump { rule, next_phase, dry_run } => {
+            let rule = if next_phase && rule == Rule::Prerelease { Rule::NextPhase } else { rule };
+            (Command::Bump { rule, is_dry: dry_run }, Switches::default())
+        }
         Verb::Config => (Command::Config, Switches::default()),
     };
     let format = if shared.json { Format::Json } else { Format::Text };
-    commands::run(command, format, options(shared, &switches), |_, _| Ok(()))
+    commands::run(&command, format, options(shared, &switches), |_, _| Ok(()))
 }
 
 fn options(shared: Shared, switches: &Switches) -> Options {

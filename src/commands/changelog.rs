@@ -3,13 +3,13 @@
 use serde_json::json;
 
 use super::Format;
+use crate::apply::write_files;
 use crate::error::Result;
 use crate::gather::{Purpose, gather};
-use crate::plan::whole_changelog;
+use crate::plan::{Edit, whole_changelog};
 use crate::report::{console, json};
 use crate::session::Session;
 use crate::stamp::Text;
-use crate::workspace;
 
 pub fn run(session: &Session, format: Format, to_stdout: bool) -> Result<()> {
     let facts = gather(session, Purpose::Changelog)?;
@@ -20,10 +20,8 @@ pub fn run(session: &Session, format: Format, to_stdout: bool) -> Result<()> {
     let content = whole_changelog(session.config(), &facts, &file)?;
     let is_changed = content != file.content;
     if !to_stdout {
-        let target = workspace::inside(&session.repo.root, path)?;
         if is_changed {
-            fs_err::create_dir_all(target.parent().unwrap_or(&session.repo.root))?;
-            fs_err::write(target, file.encode(&content))?;
+            write_files(&session.repo.root, &[Edit::new(&file, &content)])?;
         }
         console::note(&if is_changed { format!("Wrote `{path}`") } else { format!("Nothing to add to `{path}`") });
     }

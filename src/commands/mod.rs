@@ -1,5 +1,6 @@
 //! One file a command: gather, plan, apply, report. Both doors, `cli` and `action`, lead here.
 
+mod bump;
 mod changelog;
 mod config;
 mod next;
@@ -12,10 +13,11 @@ use crate::forge::Trust;
 use crate::gather::{Purpose, gather};
 use crate::interrupt;
 use crate::plan::{Facts, Plan};
-use crate::report::{Report, console};
+use crate::report::{Slot, console};
 use crate::session::{Options, Session};
+use crate::version::Rule;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(PartialEq)]
 pub enum Command {
     Plan,
     Next { current: bool, tag: bool },
@@ -23,6 +25,7 @@ pub enum Command {
     DryRun,
     Changelog { stdout: bool },
     Config,
+    Bump { rule: Rule, is_dry: bool },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,12 +34,9 @@ pub enum Format {
     Json,
 }
 
-/// The latest plan that a command made, which the Action reports even when applying it failed.
-type Slot = Option<Report>;
-
 /// `then` runs whatever the outcome, and before the checkout goes back to its owner.
 pub fn run(
-    command: Command,
+    command: &Command,
     format: Format,
     options: Options,
     then: impl FnOnce(&Session, &Slot) -> Result<()>,
@@ -45,13 +45,14 @@ pub fn run(
     let session = Session::open(options, trust)?;
     let _ownership = Ownership::guard(&session.repo);
     interrupt::listen()?;
-    let mut slot = None;
-    let outcome = match command {
+    let mut slot = Slot::Empty;
+    let outcome = match *command {
         Command::Plan | Command::DryRun => plan::run(&session, format, &mut slot),
         Command::Next { current, tag } => next::run(&session, format, current, tag, &mut slot),
         Command::Release => release::run(&session, format, &mut slot),
         Command::Changelog { stdout } => changelog::run(&session, format, stdout),
         Command::Config => config::run(&session, format),
+        Command::Bump { ref rule, is_dry } => bump::run(&session, format, rule, is_dry, &mut slot),
     };
     outcome.and(then(&session, &slot)).map_err(|error| session.settings.locate(error))
 }

@@ -2,23 +2,22 @@
 
 use serde_json::json;
 
-use super::{Format, Slot, make_plan};
+use super::{Format, make_plan};
 use crate::error::Result;
 use crate::gather::Purpose;
-use crate::report::{Report, console, json};
+use crate::report::{Report, Slot, console, json};
 use crate::session::Session;
 
 pub fn run(session: &Session, format: Format, current: bool, as_tag: bool, slot: &mut Slot) -> Result<()> {
-    let plan = &slot.insert(Report { plan: make_plan(session, Purpose::Version, None)?, done: None }).plan;
+    let plan = make_plan(session, Purpose::Version, None)?;
     let label = if current { &plan.current } else { &plan.next };
     let version = label.as_ref().map(|label| &label.version);
     let tag = label.as_ref().map(|label| &label.tag).filter(|tag| !tag.is_empty());
     match (format, if as_tag { tag } else { version }) {
-        (Format::Json, _) => console::data(&json::text(&json!({"version": version, "tag": tag}))),
-        (Format::Text, Some(answer)) => console::data(&format!("{answer}\n")),
-        (Format::Text, None) => {
-            plan.skipped.iter().for_each(|skip| console::debug(&skip.reason));
-            Ok(())
-        }
+        (Format::Json, _) => console::data(&json::text(&json!({"version": version, "tag": tag})))?,
+        (Format::Text, Some(answer)) => console::data(&format!("{answer}\n"))?,
+        (Format::Text, None) => plan.skipped.iter().for_each(|skip| console::debug(&skip.reason)),
     }
+    *slot = Report { plan, done: None }.into();
+    Ok(())
 }

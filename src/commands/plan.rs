@@ -1,19 +1,20 @@
 //! `plan` and `release --dry-run`.
 
-use super::{Format, Slot, make_plan};
+use super::{Format, make_plan};
 use crate::error::Result;
 use crate::gather::Purpose;
-use crate::report::{Report, console, json, text};
+use crate::report::{Report, Slot, console, json, text};
 use crate::session::Session;
 
 pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
-    let report = slot.insert(Report { plan: make_plan(session, Purpose::Preview, None)?, done: None });
+    let report = Report { plan: make_plan(session, Purpose::Preview, None)?, done: None };
     match format {
         Format::Text => console::show(&text::plan(&report.plan))?,
-        Format::Json => console::data(&json::text(&json::report(report)))?,
+        Format::Json => console::data(&json::text(&json::report(&report)))?,
     }
     for obstacle in &report.plan.obstacles {
         console::warn(&format!("a release would stop here: {}", obstacle.message));
     }
+    *slot = report.into();
     Ok(())
 }

@@ -1,10 +1,10 @@
 //! `release`.
 
-use super::{Format, Slot, make_plan};
+use super::{Format, make_plan};
 use crate::apply::{Outcome, apply};
 use crate::error::{Error, Result};
 use crate::gather::Purpose;
-use crate::report::{Report, console, json, text};
+use crate::report::{Report, Slot, console, json, text};
 use crate::session::Session;
 
 /// A lost race calls for a new plan, and so does an earlier release that the remote refuses.
@@ -13,19 +13,27 @@ const MAX_PLANS: usize = 4;
 pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
     let mut refused_tag = None;
     for _ in 0..MAX_PLANS {
-        let report =
-            slot.insert(Report { plan: make_plan(session, Purpose::Release, refused_tag.clone())?, done: None });
+        let mut report = Report { plan: make_plan(session, Purpose::Release, refused_tag.clone())?, done: None };
         console::tell(&text::plan(&report.plan));
-        match apply(session, &report.plan)? {
-            Outcome::BranchMoved => console::note("the branch has moved on the remote; looking again\n"),
-            Outcome::Refused { tag, cause } => {
+        let ending = match apply(session, &report.plan) {
+            Ok(Outcome::BranchMoved) => {
+                console::note("the remote has changed meanwhile; looking again\n");
+                None
+            }
+            Ok(Outcome::Refused { tag, cause }) => {
                 console::warn(&cause);
                 refused_tag = Some(tag);
+                None
             }
-            Outcome::Applied(done) => {
+            Ok(Outcome::Applied(done)) => {
                 report.done = Some(done);
-                return announce(report, format);
+                Some(announce(&report, format))
             }
+            Err(error) => Some(Err(error)),
+        };
+        *slot = report.into();
+        if let Some(ending) = ending {
+            return ending;
         }
     }
     Err(Error::remote("the branch keeps moving on the remote").help("run the job again"))

@@ -1,6 +1,7 @@
 //! The one `Config`, and the `Request` that steers a single run.
 
 mod load;
+mod replacement;
 mod settings;
 mod values;
 mod version_file;
@@ -14,6 +15,7 @@ use crate::commits::Rules;
 use crate::version::{BuildMetadata, Force, Spelling, TagFormat, Token};
 
 pub use load::{FILE_NAMES, load, parse};
+pub use replacement::Replacement;
 pub use settings::{Override, Settings};
 pub use values::{CommitMessage, Glob};
 pub use version_file::VersionFileRule;
@@ -37,6 +39,7 @@ pub struct Config {
 
     pub detect_version_files: bool,
     pub version_files: Vec<VersionFileRule>,
+    pub replacements: Vec<Replacement>,
 
     pub changelog: Option<bool>,
     pub changelog_file: Option<String>,
@@ -77,6 +80,7 @@ impl Default for Config {
             prerelease_token: None,
             detect_version_files: true,
             version_files: Vec::new(),
+            replacements: Vec::new(),
             changelog: None,
             changelog_file: None,
             changelog_template: None,

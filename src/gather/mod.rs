@@ -129,6 +129,13 @@ pub fn discover(session: &Session, commit: CommitId) -> Result<Project> {
     Project::discover(&session.repo.snapshot(commit)?, &session.directory, session.config())
 }
 
+/// The project with its uncommitted changes.
+pub fn discover_working(session: &Session) -> Result<Project> {
+    let project = Project::discover(&session.repo.working_snapshot()?, &session.directory, session.config())?;
+    package_name(session, &project)?;
+    Ok(project)
+}
+
 /// True also when there is no telling, or no GitHub release is wanted.
 fn is_published(session: &Session, known: &Known) -> Result<bool> {
     let can_ask = session.config().hosts_release() && session.can_use_github();
@@ -195,7 +202,7 @@ fn listing(session: &Session, is_needed: bool, is_wanted: bool, warnings: &mut V
 }
 
 fn uncommitted(session: &Session, project: &Project) -> Result<Vec<(String, Vec<u8>)>> {
-    let paths = project.files.iter().map(|file| &file.text.path).chain([&project.changelog.path]);
+    let paths = project.texts().map(|text| &text.path).chain([&project.changelog.path]);
     let mut changed = Vec::new();
     for path in paths.collect::<std::collections::BTreeSet<_>>() {
         changed.extend(session.repo.uncommitted(path)?.map(|content| (path.clone(), content)));

@@ -123,7 +123,7 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit) -> Result<Opti
     };
     let is_planned = |path: &String| {
         *path == after.changelog.path
-            || after.files.iter().any(|file| file.text.path == *path)
+            || after.texts().any(|text| text.path == *path)
             || workspace::matches_any(&session.directory, &extra_files, path)
     };
     let ((was_stamped, was_listed), (is_stamped, is_listed)) = (state(&before, &version), state(&after, &version));

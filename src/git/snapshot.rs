@@ -1,4 +1,4 @@
-//! The files of one commit. A release is planned from these, never from the working tree.
+//! The files of one commit, from which a release is planned, or those of the working tree.
 
 use std::path::Path;
 
@@ -8,24 +8,38 @@ use super::{Repo, command, id};
 use crate::error::{Error, Result};
 use crate::history::CommitId;
 use crate::stamp::Text;
-use crate::workspace::join;
+use crate::workspace::{inside, join, relative};
 
 const MAX_LINKS: usize = 8;
 
 pub struct Snapshot<'a> {
     repo: &'a Repo,
     tree: git2::Tree<'a>,
+    /// The working tree's files stand in for the commit's.
+    is_working: bool,
 }
 
 impl Repo {
     pub fn snapshot(&self, commit: CommitId) -> Result<Snapshot<'_>> {
-        Ok(Snapshot { repo: self, tree: self.tree(commit)? })
+        Ok(Snapshot { repo: self, tree: self.tree(commit)?, is_working: false })
+    }
+
+    /// What `git add --all` would commit, but with the line ends that the files have on disk.
+    pub fn working_snapshot(&self) -> Result<Snapshot<'_>> {
+        Ok(Snapshot { is_working: true, ..self.snapshot(self.head()?)? })
     }
 }
 
 impl Snapshot<'_> {
     /// Follows links within the repository; the result carries the path of the real file.
     pub fn text(&self, wanted: &str) -> Result<Option<Text>> {
+        if self.is_on_disk(wanted) {
+            let file = fs_err::canonicalize(inside(&self.repo.root, wanted)?)?;
+            let text = || Text::decode(&relative(&self.repo.root, &file), &fs_err::read(&file)?);
+            return file.is_file().then(text).transpose();
+        } else if self.is_working && !self.repo.is_left_out(wanted)? {
+            return Ok(None);
+        }
         let mut path = wanted.to_owned();
         for _ in 0..MAX_LINKS {
             let Some(entry) = self.entry(&path).filter(|entry| entry.kind() == Some(ObjectType::Blob)) else {
@@ -53,16 +67,31 @@ impl Snapshot<'_> {
         self.names(directory, ObjectType::Tree)
     }
 
+    fn is_on_disk(&self, path: &str) -> bool {
+        let is_ignored = || self.entry(path).is_none() && self.repo.inner.is_path_ignored(path).unwrap_or(true);
+        self.is_working && self.repo.root.join(path).exists() && !is_ignored()
+    }
+
     fn entry(&self, path: &str) -> Option<TreeEntry<'static>> {
         self.tree.get_path(Path::new(path)).ok()
     }
 
     fn names(&self, directory: &str, kind: ObjectType) -> Vec<String> {
-        let tree = match directory.trim_start_matches('/') {
+        let directory = directory.trim_start_matches('/');
+        let tree = match directory {
             "" => Some(self.tree.clone()),
             directory => self.entry(directory).and_then(|entry| self.repo.inner.find_tree(entry.id()).ok()),
         };
         let entries = tree.iter().flatten().filter(|entry| entry.kind() == Some(kind));
-        entries.filter_map(|entry| entry.name().ok().map(str::to_owned)).collect()
+        let mut names: Vec<String> = entries.filter_map(|entry| entry.name().ok().map(str::to_owned)).collect();
+        let on_disk = self.is_working.then(|| fs_err::read_dir(self.repo.root.join(directory)).ok()).flatten();
+        for found in on_disk.into_iter().flatten().flatten() {
+            let name = found.file_name().to_string_lossy().into_owned();
+            let is_listed = join(directory, &name).is_ok_and(|path| self.is_on_disk(&path));
+            if is_listed && found.path().is_dir() == (kind == ObjectType::Tree) && !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
     }
 }

@@ -17,9 +17,7 @@ impl Repo {
             Err(error) if error.code() == ErrorCode::NotFound => Status::CURRENT,
             status => status?,
         };
-        let flags = self.inner.index()?.get_path(Path::new(path), 0).map_or(0, |entry| entry.flags_extended);
-        let is_sparse = IndexEntryExtendedFlag::from_bits_truncate(flags).is_skip_worktree();
-        if status == Status::CURRENT || (is_sparse && status == Status::WT_DELETED) {
+        if status == Status::CURRENT || (status == Status::WT_DELETED && self.is_left_out(path)?) {
             return Ok(None);
         }
         let file = self.root.join(path);
@@ -27,6 +25,12 @@ impl Repo {
             return Ok(Some(Vec::new()));
         }
         Ok(Some(self.inner.find_blob(self.inner.blob_path(&file)?)?.content().to_vec()))
+    }
+
+    /// Whether a sparse checkout leaves `path` out.
+    pub(super) fn is_left_out(&self, path: &str) -> Result<bool> {
+        let flags = self.inner.index()?.get_path(Path::new(path), 0).map_or(0, |entry| entry.flags_extended);
+        Ok(IndexEntryExtendedFlag::from_bits_truncate(flags).is_skip_worktree())
     }
 
     /// Writes a file as git would check it out, with the line ends that the checkout uses.

@@ -116,11 +116,8 @@ impl<'a> Planner<'a> {
                 return Ok(Some(Choice { version, cause: Cause::ForcedLevel }));
             }
             None if self.config.strategy == Strategy::Declared => {
-                let declared = declared.ok_or_else(|| {
-                    Error::usage("the strategy is `declared`, but no file declares a version")
-                        .help("write one into the project's manifest, or name its place in `version-files`")
-                        .setting("strategy")
-                })?;
+                self.facts.project.stated().map_err(|error| error.setting("strategy"))?;
+                let Some(declared) = declared else { return Ok(None) };
                 let is_released = self.past_of(self.facts.head, |known| known.version == declared.0).latest.is_some();
                 return Ok((!is_released && fits_channel(&declared.0)).then(|| as_declared(declared)));
             }

@@ -1,31 +1,20 @@
 //! The file edits of a release.
 
-use similar::TextDiff;
-
+use super::stamps::{Stamps, stamps};
 use super::{Edit, Planner};
 use crate::commits::Change;
 use crate::config::Mode;
 use crate::error::{Error, Result};
 use crate::notes::Edition;
 use crate::notes::changelog::Changelog;
-use crate::stamp::{self, Text};
 use crate::version::Version;
 
 impl Planner<'_> {
-    /// One edit for each file that does not say `version` yet.
-    pub(super) fn stamps(&self, version: &Version) -> Vec<Edit> {
-        let files = &self.facts.project.files;
-        let mut edits: Vec<Edit> = Vec::new();
-        for text in files.iter().map(|file| &file.text) {
-            let places = files.iter().filter(|file| file.text.path == text.path);
-            let spelled =
-                places.map(|it| (it.span.clone(), version.spelled(it.spelling.unwrap_or(self.facts.spelling))));
-            let stamped = stamp::replace(&text.content, spelled.collect());
-            if stamped != text.content && edits.iter().all(|edit| edit.path != text.path) {
-                edits.push(edit(text, &stamped));
-            }
-        }
-        edits
+    pub(super) fn stamps(&self, version: &Version) -> Result<Stamps> {
+        let project = &self.facts.project;
+        let latest = || self.past().latest.map(|known| self.facts.spell(&known.version));
+        let from = project.stated().ok().map(|(_, file)| file.written().to_owned()).or_else(latest);
+        stamps(project, from.as_deref(), version, self.facts.spelling)
     }
 
     pub(super) fn changelog_edit(
@@ -45,17 +34,12 @@ impl Planner<'_> {
         {
             return Ok(None);
         }
-        if project.files.iter().any(|file| file.text.path == project.changelog.path) {
+        if project.texts().any(|text| text.path == project.changelog.path) {
             return Err(Error::usage(format!("`{}` is both the changelog and a version file", project.changelog.path))
-                .help("take it out of `version-files`, or set `changelog = false`")
+                .help("take it out of `version-files` and `replacements`, or set `changelog = false`")
                 .setting("version-files"));
         }
         let section = self.writer.changelog_section(edition, changes, changelog.style())?;
-        Ok(Some(edit(&project.changelog, &changelog.with(&[(version.clone(), section)], None)?)))
+        Ok(Some(Edit::new(&project.changelog, &changelog.with(&[(version.clone(), section)], None)?)))
     }
-}
-
-fn edit(file: &Text, content: &str) -> Edit {
-    let diff = TextDiff::from_lines(file.content.as_str(), content).unified_diff().context_radius(1).to_string();
-    Edit { path: file.path.clone(), content: file.encode(content), diff: diff.replace('\r', "") }
 }

@@ -53,7 +53,7 @@ impl Planner<'_> {
         }
         match cause {
             Cause::Declared(path) => self.guard_agreement(version, path),
-            _ => self.guard_spelling(version),
+            _ => facts.project.can_hold(version, facts.spelling),
         }
     }
 
@@ -67,20 +67,9 @@ impl Planner<'_> {
         Err(Error::refused(format!("the version files disagree: `{path}` has {shown}, `{}` has {}", file.text.path, file.written()))
             .at(file.place())
             .help(format!(
-                "write the same version into both, or have that done with `--force {shown}`; \
+                "write the same version into both, as `tagwright bump {shown}` does, or release with `--force {shown}`; \
                  if one is not the project's version, set `detect-version-files = false` and list the others in `version-files`"
             )))
-    }
-
-    fn guard_spelling(&self, version: &Version) -> Result<()> {
-        let mut files = self.facts.project.files.iter();
-        let Some(file) = files.find(|file| !version.can_be_spelled(file.spelling.unwrap_or(self.facts.spelling)))
-        else {
-            return Ok(());
-        };
-        Err(Error::usage(format!("`{}` cannot hold the version {version}", file.text.path)).at(file.place()).help(
-            "PEP 440 has only the prerelease tokens `alpha`, `beta`, `rc` and `dev`, and SemVer has no post-releases",
-        ))
     }
 
     fn highest_final(&self) -> Option<&Known> {

@@ -1,5 +1,6 @@
 //! `Config` and `Facts` in, a `Plan` out: the releases, their reasons and their steps, as data.
 
+mod bump;
 mod channel;
 mod choose;
 mod edits;
@@ -7,6 +8,7 @@ mod facts;
 mod guards;
 mod model;
 mod releases;
+mod stamps;
 mod steps;
 mod whole_changelog;
 
@@ -19,6 +21,7 @@ use crate::history::{Commit, CommitId};
 use crate::notes::Writer;
 use crate::version::Version;
 
+pub use bump::{Bump, bump};
 pub use channel::Channel;
 pub use facts::{Destination, Facts, Known, Past, Position, RemoteBranch, TagState};
 pub use model::{Edit, Ignored, Label, Plan, Reason, Release, Skip, State, Step};
@@ -78,7 +81,7 @@ impl<'a> Planner<'a> {
         }
         if let Some(choice) = due {
             let pushed = begun.map(|known| known.commit).filter(|&commit| self.is_unpushed(commit));
-            plan.releases.push(self.fresh(choice, past, pushed)?);
+            plan.releases.push(self.fresh(choice, past, pushed, &mut plan.warnings)?);
             plan.warnings.extend(self.cautions(choice));
         }
         let start = due.map_or(past.latest, |choice| past.start_of(&choice.version));

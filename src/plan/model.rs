@@ -3,12 +3,14 @@
 use std::fmt;
 
 use serde::Serialize;
+use similar::TextDiff;
 
 use crate::commits::{self, Change};
 use crate::config::Glob;
 use crate::error::Error;
 use crate::history::CommitId;
 use crate::notes::Links;
+use crate::stamp::Text;
 use crate::version::Level;
 
 pub struct Plan {
@@ -99,6 +101,13 @@ pub struct Edit {
     pub content: Vec<u8>,
     /// Unified, without file headers.
     pub diff: String,
+}
+
+impl Edit {
+    pub fn new(file: &Text, content: &str) -> Self {
+        let diff = TextDiff::from_lines(file.content.as_str(), content).unified_diff().context_radius(1).to_string();
+        Self { path: file.path.clone(), content: file.encode(content), diff: diff.replace('\r', "") }
+    }
 }
 
 pub enum Step {

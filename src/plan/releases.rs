@@ -13,7 +13,13 @@ const HOSTED_NOTES_BYTES: usize = 120_000;
 
 impl<'a> Planner<'a> {
     /// `pushed` is a commit that an earlier release of this plan pushes.
-    pub(super) fn fresh(&self, choice: &Choice, past: Past<'a>, pushed: Option<CommitId>) -> Result<Release> {
+    pub(super) fn fresh(
+        &self,
+        choice: &Choice,
+        past: Past<'a>,
+        pushed: Option<CommitId>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Release> {
         let Choice { version, cause } = choice;
         let is_declared = matches!(cause, Cause::Declared(_));
         let label = self.label(version);
@@ -22,7 +28,9 @@ impl<'a> Planner<'a> {
         let edition = self.facts.edition(Some((version, &label.tag, self.facts.now)), start);
         let mut edits = Vec::new();
         if !is_declared {
-            edits = self.stamps(version);
+            let stamps = self.stamps(version)?;
+            warnings.extend(stamps.warnings);
+            edits = stamps.edits;
             edits.extend(self.changelog_edit(version, &edition, &reading.changes)?);
         }
         let has_changelog =
@@ -50,7 +58,7 @@ impl<'a> Planner<'a> {
             state,
             cause: cause.to_owned(),
             commit: known.commit,
-            steps: self.resumed_steps(known, is_last),
+            steps: self.resumed_steps(known, is_last)?,
             ..self.release(&known.version, self.label_of(known), past, &reading, notes, has_changelog)
         })
     }

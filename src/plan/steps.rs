@@ -3,6 +3,7 @@
 use super::{Destination, Edit, Known, Label, Planner, RemoteBranch, Step, TagState};
 use crate::commits::RELEASE_TRAILER;
 use crate::config::{Config, Mode};
+use crate::error::Result;
 use crate::history::CommitId;
 
 impl Planner<'_> {
@@ -51,7 +52,7 @@ impl Planner<'_> {
     }
 
     /// `is_last` when no new release follows, so that later workflow steps work on this one.
-    pub(super) fn resumed_steps(&self, known: &Known, is_last: bool) -> Vec<Step> {
+    pub(super) fn resumed_steps(&self, known: &Known, is_last: bool) -> Result<Vec<Step>> {
         let config = self.facts.earlier_config.as_ref().unwrap_or(self.config);
         let is_in_place = is_last && known.commit == self.facts.head;
         let lacks_release = self.lacks_release(known);
@@ -60,7 +61,7 @@ impl Planner<'_> {
         let rebuild = || build_step(config).filter(|_| is_stamped);
         let (mut steps, mut restore) = (Vec::new(), None);
         if is_in_place {
-            let stamps = if self.was_declared(known) { Vec::new() } else { self.stamps(&known.version) };
+            let stamps = if self.was_declared(known) { Vec::new() } else { self.stamps(&known.version)?.edits };
             (steps, restore) = self.prepare(stamps, lacks_release);
         } else if lacks_release && !config.assets.is_empty() {
             steps.push(Step::CheckOutCopy);
@@ -76,7 +77,7 @@ impl Planner<'_> {
             steps.extend([Step::Detach].into_iter().chain(rebuild()));
         }
         steps.extend(restore);
-        steps
+        Ok(steps)
     }
 
     /// The steps before the first write to the remote, and the one that undoes their edits, if any.

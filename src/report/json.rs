@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Report, move_description};
-use crate::plan::{Release, Step};
+use crate::plan::{Edit, Release, Step};
 
 const SCHEMA: u32 = 1;
 
@@ -60,6 +60,10 @@ fn step(tag: &str, step: &Step) -> Value {
         value["diff"] = edit.diff.as_str().into();
     }
     value
+}
+
+pub fn edits(edits: &[Edit]) -> Value {
+    edits.iter().map(|edit| json!({"path": edit.path, "diff": edit.diff})).collect()
 }
 
 /// Pretty JSON in which the runner finds no `##[command]`, though it parses to the same strings.

@@ -9,10 +9,32 @@ pub mod text;
 use crate::apply::Done;
 use crate::plan::{Plan, Release};
 
+/// What a command leaves for the Action to report, even when it then fails.
+#[derive(Default)]
+pub enum Slot {
+    #[default]
+    Empty,
+    Plan(Box<Report>),
+    Brief(Brief),
+}
+
+/// The result of a command that plans no release.
+pub struct Brief {
+    /// Markdown.
+    pub summary: String,
+    pub outputs: Vec<(&'static str, String)>,
+}
+
 pub struct Report {
     pub plan: Plan,
     /// One for each of the plan's releases; `None` when the plan was not applied.
     pub done: Option<Vec<Done>>,
+}
+
+impl From<Report> for Slot {
+    fn from(report: Report) -> Self {
+        Self::Plan(Box::new(report))
+    }
 }
 
 impl Report {

@@ -5,7 +5,7 @@ use super::{Report, by_strength, capped, diagnostic, move_description};
 use crate::error::Error;
 use crate::history::CommitId;
 use crate::notes::{self, Links, code_span};
-use crate::plan::{Release, Step};
+use crate::plan::{Bump, Edit, Release, Step};
 
 /// Rows of a table, and lines of a diff.
 const LIMIT: usize = 200;
@@ -40,8 +40,13 @@ pub fn report(report: &Report) -> String {
     notes::shortened(&blocks.join("\n\n"), MAX_BYTES, "The summary is cut short here.") + "\n"
 }
 
-pub fn failure(error: &Error) -> String {
-    format!("## The release stopped\n\n{}\n\n", fenced("text", &diagnostic::sentence(error)))
+pub fn bump(bump: &Bump) -> String {
+    let edits = bump.stamps.edits.iter().map(|edit| format!("{}\n\n{}\n\n", code_span(&edit.path), diff(edit)));
+    format!("## {} → {}\n\n{}", code_span(&bump.previous), code_span(&bump.version), edits.collect::<String>())
+}
+
+pub fn failure(title: &str, error: &Error) -> String {
+    format!("## {title}\n\n{}\n\n", fenced("text", &diagnostic::sentence(error)))
 }
 
 fn release_blocks(release: &Release, links: Option<&Links>) -> Vec<String> {
@@ -57,16 +62,19 @@ fn release_blocks(release: &Release, links: Option<&Links>) -> Vec<String> {
     for (number, step) in (1..).zip(&release.steps) {
         blocks.push(format!("{number}. {}", plain(&step.to_string())));
         if let Step::Write(edit) = step {
-            let lines: Vec<&str> = edit.diff.lines().collect();
-            let (shown, more) = capped(&lines, LIMIT);
-            let rest = if more > 0 { format!("\n… and {more} more lines") } else { String::new() };
-            let block = fenced("diff", &(shown.join("\n") + &rest));
-            blocks.push(block.lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"));
+            blocks.push(diff(edit).lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"));
         }
     }
     let notes = notes::shortened(&release.notes, NOTES_BYTES, "The notes are cut short here.");
     blocks.push(format!("<details><summary>Release notes</summary>\n\n{notes}\n\n</details>"));
     blocks
+}
+
+fn diff(edit: &Edit) -> String {
+    let lines: Vec<&str> = edit.diff.lines().collect();
+    let (shown, more) = capped(&lines, LIMIT);
+    let rest = if more > 0 { format!("\n… and {more} more lines") } else { String::new() };
+    fenced("diff", &(shown.join("\n") + &rest))
 }
 
 fn table(title: &str, header: [&str; 3], rows: Vec<[String; 3]>) -> Option<String> {

@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::console::{self, DIM, plain};
 use super::{by_strength, capped, move_description};
-use crate::plan::{Plan, Release, Step};
+use crate::plan::{Bump, Plan, Release, Step};
 use crate::version::Level;
 
 const BOLD: Style = Style::new().bold();
@@ -16,7 +16,7 @@ const CYAN: Style = AnsiColor::Cyan.on_default();
 const YELLOW: Style = AnsiColor::Yellow.on_default();
 
 pub fn plan(plan: &Plan) -> String {
-    let mut page = Page { text: String::new(), limit: if console::is_verbose() { usize::MAX } else { 25 } };
+    let mut page = Page::new();
     let package = plain(&plan.package);
     if let Some(commit) = plan.move_to {
         page.line(format!("{}\n", move_description(commit)));
@@ -40,12 +40,25 @@ pub fn plan(plan: &Plan) -> String {
     page.text
 }
 
+pub fn bump(bump: &Bump) -> String {
+    let mut page = Page::new();
+    page.line(format!("{} → {GREEN}{}{GREEN:#}", plain(&bump.previous), bump.version));
+    for edit in &bump.stamps.edits {
+        page.section(&plain(&edit.path), plain(&edit.diff).lines().map(diff_line).collect());
+    }
+    page.text
+}
+
 struct Page {
     text: String,
     limit: usize,
 }
 
 impl Page {
+    fn new() -> Self {
+        Self { text: String::new(), limit: if console::is_verbose() { usize::MAX } else { 25 } }
+    }
+
     fn line(&mut self, line: impl std::fmt::Display) {
         _ = writeln!(self.text, "{line}");
     }

@@ -4,6 +4,7 @@
 mod json;
 mod lock;
 mod pattern;
+mod phrase;
 mod text;
 mod toml;
 mod yaml;
@@ -13,6 +14,7 @@ use std::ops::Range;
 use crate::error::{Error, Place, Result};
 
 pub use pattern::{Pattern, ini_value};
+pub use phrase::{CURRENT_VERSION, NEW_VERSION, find as find_phrase};
 pub use text::Text;
 pub use toml::parse as parse_toml;
 pub use yaml::node_offset as yaml_offset;

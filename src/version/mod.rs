@@ -2,6 +2,7 @@
 
 mod branch;
 mod parse;
+mod rule;
 mod tag;
 
 use std::cmp::Ordering;
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub use branch::Line;
 pub use parse::{BuildMetadata, Force, Token};
+pub use rule::Rule;
 pub use tag::TagFormat;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -53,6 +55,8 @@ pub struct Version {
     post: Option<u64>,
     dev: Option<u64>,
     build: String,
+    /// The numbers as they were written, where that is not SemVer's way: `1.2` or `2026.01.05`.
+    numbers: Option<String>,
 }
 
 impl Version {
@@ -144,19 +148,22 @@ impl Version {
     pub fn spelled(&self, spelling: Spelling) -> String {
         let [major, minor, patch] = self.core;
         let mut text = if self.epoch == 0 { String::new() } else { format!("{}!", self.epoch) };
-        let _ = write!(text, "{major}.{minor}.{patch}");
+        let extra = self.extra.iter().map(|number| format!(".{number}"));
+        text.push_str(
+            &self.numbers.clone().unwrap_or_else(|| format!("{major}.{minor}.{patch}{}", extra.collect::<String>())),
+        );
         let as_pep440 = spelling == Spelling::Pep440 || !self.can_be_spelled(Spelling::Semver);
         match self.pep440_pre().filter(|_| as_pep440) {
             Some(pre) => {
-                text.extend(self.extra.iter().map(|number| format!(".{number}")));
                 text.push_str(&pre);
                 text.extend(self.post.map(|number| format!(".post{number}")));
                 text.extend(self.dev.map(|number| format!(".dev{number}")));
             }
             None => {
                 let pre = (!self.pre.is_empty()).then(|| self.pre.to_string());
-                let parts: Vec<String> =
-                    pre.into_iter().chain(self.dev.map(|number| format!("dev.{number}"))).collect();
+                let later = [("post", self.post), ("dev", self.dev)];
+                let later = later.into_iter().filter_map(|(word, number)| Some(format!("{word}.{}", number?)));
+                let parts: Vec<String> = pre.into_iter().chain(later).collect();
                 if !parts.is_empty() {
                     let _ = write!(text, "-{}", parts.join("."));
                 }
@@ -166,6 +173,16 @@ impl Version {
             let _ = write!(text, "+{}", self.build);
         }
         text
+    }
+
+    /// As `spelled`, but a file that needs SemVer gets three plain numbers.
+    pub fn for_file(&self, spelling: Spelling) -> String {
+        if spelling == Spelling::Semver { self.clone().plain().spelled(spelling) } else { self.spelled(spelling) }
+    }
+
+    /// Without the form that its numbers were written in.
+    fn plain(self) -> Self {
+        Self { numbers: None, ..self }
     }
 
     fn pep440_pre(&self) -> Option<String> {

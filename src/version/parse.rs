@@ -37,7 +37,7 @@ fn from_semver(semver: semver::Version) -> Version {
         && semver.pre.ends_with(|c: char| c.is_ascii_digit());
     let shared = is_shared.then(|| from_pep440(&format!("0-{}", semver.pre))).flatten();
     match shared.filter(|version| version.post.is_none()) {
-        Some(version) => Version { core, build, ..version },
+        Some(version) => Version { core, build, ..version.plain() },
         None => Version { core, build, pre: semver.pre, ..Version::default() },
     }
 }
@@ -56,7 +56,10 @@ fn from_pep440(text: &str) -> Option<Version> {
         PrereleaseKind::Beta => format!("beta.{}", pre.number),
         PrereleaseKind::Rc => format!("rc.{}", pre.number),
     });
+    let numbers = text.split_once('!').map_or(text, |(_, rest)| rest);
+    let numbers = numbers.split(|c: char| !c.is_ascii_digit() && c != '.').next()?.trim_end_matches('.');
     Some(Version {
+        numbers: Some(numbers.to_owned()),
         epoch: parsed.epoch(),
         core: [number(0), number(1), number(2)],
         extra: (3..length).map(number).collect(),
@@ -73,6 +76,18 @@ fn from_pep440(text: &str) -> Option<Version> {
 pub struct Token(String);
 
 impl Token {
+    pub(super) fn alpha() -> Self {
+        Self("alpha".to_owned())
+    }
+
+    /// `None` when the final version comes next.
+    pub(super) fn next_phase(&self) -> Option<Self> {
+        [("alpha", "beta"), ("beta", "rc")]
+            .iter()
+            .find(|(own, _)| *own == self.0)
+            .map(|(_, next)| Self((*next).to_owned()))
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }
@@ -142,7 +157,7 @@ impl FromStr for Force {
             "minor" => Ok(Self::Level(Level::Minor)),
             "patch" => Ok(Self::Level(Level::Patch)),
             "prerelease" => Ok(Self::Prerelease),
-            _ => Version::parse_dotted(text).map(Self::Exact).ok_or_else(|| {
+            _ => Version::parse_dotted(text).map(|version| Self::Exact(version.plain())).ok_or_else(|| {
                 format!("`{text}` is not `major`, `minor`, `patch`, `prerelease` or a version such as `1.2.3`")
             }),
         }

@@ -2,63 +2,20 @@
 
 mod manifests;
 mod paths;
+mod project;
 mod python;
 
-use crate::config::{Config, VersionFileRule};
-use crate::error::{Error, Place, Result};
+use crate::config::{Config, Replacement, VersionFileRule};
+use crate::error::{Error, Result};
 use crate::git::Snapshot;
 use crate::stamp::{Locator, Span, Text};
 use crate::version::{Spelling, Version};
 
-pub use paths::{expand, inside, join, matches_any, package_directory};
+pub use paths::{expand, inside, join, matches_any, package_directory, relative};
+pub use project::{Phrase, Project, VersionFile};
 
 const CHANGELOG_STEMS: [&str; 4] = ["changelog", "changes", "history", "news"];
 const CHANGELOG_EXTENSIONS: [&str; 5] = [".md", ".markdown", ".rst", ".txt", ""];
-
-#[derive(Debug)]
-pub struct Project {
-    /// From the repository's root, which is "".
-    pub directory: String,
-    pub name: Option<String>,
-    /// What the manifests ask for in tags and outputs.
-    pub spelling: Option<Spelling>,
-    /// The manifest leaves the version to the build backend.
-    pub is_dynamic: bool,
-    pub files: Vec<VersionFile>,
-    /// Empty when there is none yet.
-    pub changelog: Text,
-    pub has_changelog: bool,
-    pub warnings: Vec<String>,
-}
-
-/// One place where the version stands.
-#[derive(Debug)]
-pub struct VersionFile {
-    pub text: Text,
-    pub span: Span,
-    /// `None` follows the project.
-    pub spelling: Option<Spelling>,
-    /// A lock file follows the version and never declares it.
-    pub is_lock: bool,
-}
-
-impl VersionFile {
-    fn at(text: &Text, spans: Vec<Span>, spelling: Option<Spelling>) -> Vec<Self> {
-        spans.into_iter().map(|span| Self { text: text.clone(), span, spelling, is_lock: false }).collect()
-    }
-
-    pub fn written(&self) -> &str {
-        &self.text.content[self.span.clone()]
-    }
-
-    pub fn version(&self) -> Option<Version> {
-        self.written().parse().ok().filter(|version: &Version| !version.is_placeholder())
-    }
-
-    pub fn place(&self) -> Place {
-        Place::new(&self.text.path, &self.text.content, self.span.clone())
-    }
-}
 
 impl Project {
     pub fn discover(snapshot: &Snapshot, directory: &str, config: &Config) -> Result<Self> {
@@ -69,6 +26,8 @@ impl Project {
             spelling: None,
             is_dynamic: false,
             files: Vec::new(),
+            doubtful: Vec::new(),
+            phrases: Vec::new(),
             has_changelog: changelog.is_some(),
             changelog: changelog.unwrap_or_else(|| Text::empty(&changelog_path)),
             warnings: Vec::new(),
@@ -81,17 +40,14 @@ impl Project {
         for rule in &config.version_files {
             search.add_configured(rule).map_err(|error| error.setting("version-files"))?;
         }
+        for rule in &config.replacements {
+            search.add_phrase(rule).map_err(|error| error.setting("replacements"))?;
+        }
         if search.detects && search.expects_file && search.project.files.is_empty() {
             let advice = "name its place in `version-files`, or set `detect-version-files = false`";
             search.project.warnings.push(format!("the project's version was not found in its files: {advice}"));
         }
         Ok(search.project)
-    }
-
-    /// The highest version in the files, and the first file that has it.
-    pub fn declared(&self) -> Option<(Version, &VersionFile)> {
-        let declaring = self.files.iter().rev().filter(|file| !file.is_lock);
-        declaring.filter_map(|file| Some((file.version()?, file))).max_by(|a, b| a.0.cmp(&b.0))
     }
 }
 
@@ -150,10 +106,12 @@ impl Search<'_> {
 
     /// Adds what may be a version, if it is one; says whether it was.
     fn add_likely(&mut self, text: &Text, spans: Vec<Span>, spelling: Option<Spelling>) -> bool {
-        let mut files = VersionFile::at(text, spans, spelling);
-        files.retain(|file| self.detects && Version::parse_dotted(file.written()).is_some());
+        let candidates = VersionFile::at(text, spans, spelling).into_iter().filter(|_| self.detects);
+        let (files, doubtful): (Vec<_>, Vec<_>) =
+            candidates.partition(|it| Version::parse_dotted(it.written()).is_some());
         let found = !files.is_empty();
         self.project.files.extend(files);
+        self.project.doubtful.extend(doubtful);
         found
     }
 
@@ -168,6 +126,19 @@ impl Search<'_> {
             (Some(text), Some(name)) => self.add_lock(&text, &Locator::LockEntry(name.to_owned()), spelling),
             _ => Ok(()),
         }
+    }
+
+    fn add_phrase(&mut self, rule: &Replacement) -> Result<()> {
+        let missing = || {
+            Error::usage(format!("`{}`, which is to have the version replaced, does not exist", rule.path))
+                .help("commit it, or correct the path, which cannot be a glob")
+        };
+        match self.read(&rule.path).and_then(|text| text.ok_or_else(missing)) {
+            Ok(text) => self.project.phrases.push(Phrase { text, rule: rule.clone() }),
+            Err(error) if rule.optional => self.project.warnings.push(error.message),
+            Err(error) => return Err(error),
+        }
+        Ok(())
     }
 
     fn add_configured(&mut self, rule: &VersionFileRule) -> Result<()> {

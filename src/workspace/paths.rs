@@ -14,7 +14,7 @@ pub fn package_directory(root: &Path, start: &Path) -> String {
     relative(root, directory.unwrap_or(root))
 }
 
-fn relative(root: &Path, path: &Path) -> String {
+pub fn relative(root: &Path, path: &Path) -> String {
     path.strip_prefix(root).unwrap_or(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
