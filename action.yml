@@ -7,7 +7,7 @@ branding:
 # An empty input is one that was not given, so the defaults live in the program.
 inputs:
   command:
-    description: What to run, one of `release` (the default), `plan`, `next`, `changelog` and `config`.
+    description: What to run, one of `release` (the default), `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog` and `config`.
   github_token:
     description: "A token with `contents: write`."
     default: ${{ github.token }}
@@ -20,13 +20,19 @@ inputs:
   branch:
     description: The branch to release, where neither the checkout nor the event names it.
   strategy:
-    description: Where the version comes from, one of `auto` (the default), `commits` and `declared`.
+    description: Where the version comes from, one of `auto` (the default), `commits`, `declared`, `date` and `verbatim`.
   mode:
     description: "`push` (the default) commits to the branch; `tag-only` makes no commit."
   tag_format:
     description: Such as `v{version}`. The default follows the existing tags.
+  date_format:
+    description: For the strategy `date`. The default is `%Y.%m.%d`.
+  floating_tags:
+    description: "`major`, `minor` or both, to keep tags such as `v1` and `v1.2` on the latest release."
+  generate_notes:
+    description: "`true` has GitHub write the release notes."
   force:
-    description: "`major`, `minor`, `patch`, `prerelease` or an exact version, whatever the commits say."
+    description: "`major`, `minor`, `patch`, `prerelease` or an exact version, whatever the commits say. Also what `bump` writes."
   prerelease:
     description: "`true` makes a prerelease."
   prerelease_token:
@@ -55,6 +61,30 @@ inputs:
     description: The name on the commit and the tag. The default is the Actions bot's.
   git_committer_email:
     description: The address on the commit and the tag. The default is the Actions bot's.
+  base:
+    description: For `check`, the branch or commit to compare with. The default is the pull request's base.
+  paths:
+    description: For `check`, patterns of the files whose change needs a new version, one on each line.
+  skip_labels:
+    description: For `check`, the labels that waive it. The default is `skip-version-check`.
+  fix:
+    description: For `check`, the level of a bump to commit to the pull request's branch instead of failing.
+  write:
+    description: For `id`, `true` puts the id into the `VERSION` file.
+
+  # commisery-action's inputs.
+  token:
+    description: Wins over `github_token`. With no `command`, it selects commisery's check on a pull request.
+  config:
+    description: commisery's configuration file.
+  validate-commits:
+    description: "`false` leaves the commits out of `lint`."
+  validate-pull-request:
+    description: "`false` leaves the title out of `lint`."
+  validate-pull-request-title-bump:
+    description: Whether the title must earn the same release as the commits.
+  pull_request:
+    description: Has no effect; the event names the pull request.
 
 outputs:
   released:

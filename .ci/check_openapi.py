@@ -33,6 +33,10 @@ OPERATIONS = {
     "GET /releases/{release_id}/assets",
     "POST /releases/{release_id}/assets",
     "DELETE /releases/assets/{asset_id}",
+    "POST /releases/generate-notes",
+    "GET /pulls/{pull_number}",
+    "POST /issues/{issue_number}/labels",
+    "DELETE /issues/{issue_number}/labels/{name}",
 }
 # GitHub answers these, although its description leaves them out.
 UNDESCRIBED = {
@@ -70,7 +74,9 @@ class Description:
         if content and exchange["content_type"] not in content:
             yield f"request of type {exchange['content_type']}"
         elif "application/json" in content:
-            schema = {**self.resolve(content["application/json"]["schema"]), "additionalProperties": False}
+            schema = self.resolve(content["application/json"]["schema"])
+            # Of several forms of a request, tagwright sends the first, which is the recommended one.
+            schema = {**schema.get("oneOf", [schema])[0], "additionalProperties": False}
             yield from (f"request {violation}" for violation in self.violations(schema, exchange["request"]))
 
     def check_reply(self, name: str, operation: Json, exchange: Json) -> Iterator[str]:

@@ -44,12 +44,20 @@ pub struct Job {
     pub event: Option<String>,
     pub payload: Value,
     pub git_ref: Option<String>,
+    /// The branches that a pull request goes to and comes from.
+    pub base_ref: Option<String>,
+    pub head_ref: Option<String>,
     pub sha: Option<String>,
     pub run_id: Option<String>,
     pub is_rerun: bool,
 }
 
 impl Job {
+    /// It has secrets and write access, although anybody's pull request can start it.
+    pub fn is_privileged(&self) -> bool {
+        self.event.as_deref() == Some("pull_request_target")
+    }
+
     /// A job's checkout is its own to rearrange; a person's is not.
     pub fn is_running(&self) -> bool {
         self.sha.is_some() || self.event.is_some()
@@ -70,6 +78,8 @@ impl Environment {
                 event: variable("GITHUB_EVENT_NAME"),
                 payload: variable("GITHUB_EVENT_PATH").map_or(Value::Null, |path| payload(&path)),
                 git_ref: variable("GITHUB_REF"),
+                base_ref: variable("GITHUB_BASE_REF"),
+                head_ref: variable("GITHUB_HEAD_REF"),
                 sha: variable("GITHUB_SHA"),
                 run_id: variable("GITHUB_RUN_ID").filter(|id| id.bytes().all(|byte| byte.is_ascii_digit())),
                 is_rerun: variable("GITHUB_RUN_ATTEMPT").and_then(|it| it.parse::<u32>().ok()).is_some_and(|it| it > 1),

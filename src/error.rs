@@ -16,6 +16,8 @@ pub enum Kind {
     /// The remote will not have this tag or release, however long we wait.
     Blocked,
     Interrupted,
+    /// What another tool's command line would exit with.
+    Foreign(u8),
 }
 
 impl Kind {
@@ -25,6 +27,7 @@ impl Kind {
             Self::Usage => 2,
             Self::Remote | Self::Blocked => 3,
             Self::Interrupted => 130,
+            Self::Foreign(code) => code,
         }
     }
 }
@@ -37,11 +40,13 @@ pub struct Error {
     pub place: Option<Box<Place>>,
     /// The configuration key at fault, so that the edge can point at its line.
     pub setting: Option<&'static str>,
+    /// The exit status of a user's command that failed.
+    pub status: Option<u8>,
 }
 
 impl Error {
     pub fn new(kind: Kind, message: impl Display) -> Self {
-        Self { kind, message: message.to_string(), help: None, place: None, setting: None }
+        Self { kind, message: message.to_string(), help: None, place: None, setting: None, status: None }
     }
 
     pub fn refused(message: impl Display) -> Self {
@@ -64,6 +69,10 @@ impl Error {
     pub fn at(mut self, place: Place) -> Self {
         self.place = Some(Box::new(place));
         self
+    }
+
+    pub fn exiting_with(self, code: u8) -> Self {
+        if self.kind == Kind::Interrupted { self } else { Self { kind: Kind::Foreign(code), ..self } }
     }
 
     pub fn setting(mut self, key: &'static str) -> Self {

@@ -101,6 +101,11 @@ impl History {
         self.nodes.iter().filter(|node| node.commit.is_none()).map(|node| node.id).collect()
     }
 
+    /// `head`, its first parent, that one's, and so on up to the first that has not been read.
+    pub fn first_parents(&self, head: CommitId) -> impl Iterator<Item = CommitId> {
+        std::iter::successors(Some(head), |&commit| self.get(commit)?.parents.first().copied())
+    }
+
     /// The given commits and all their known ancestors.
     pub fn ancestry(&self, tips: impl IntoIterator<Item = CommitId>) -> Ancestry<'_> {
         let mut ancestry = Ancestry { history: self, members: vec![false; self.nodes.len()] };
@@ -122,19 +127,43 @@ impl History {
     /// A commit that descends from every cut cannot also lie behind one, as the graph has no cycles.
     pub fn is_certain(&self, head: CommitId, base: Option<CommitId>, others: &[CommitId]) -> bool {
         let reached = self.ancestry([head]).members;
-        let is_cut = |&node: &usize| reached[node] && self.nodes[node].commit.is_none();
+        let of_either = self.ancestry([head].into_iter().chain(base)).members;
+        let is_cut = |&node: &usize| of_either[node] && self.nodes[node].commit.is_none();
         let cuts: Vec<usize> = (0..self.nodes.len()).filter(is_cut).collect();
-        if cuts.is_empty() {
+        if base.is_some_and(|base| self.get(base).is_none()) {
+            return false;
+        } else if cuts.is_empty() {
             return self.get(head).is_some();
         }
         let released = self.ancestry(base).members;
-        if cuts.iter().any(|&cut| !released[cut]) || base.is_some_and(|base| self.get(base).is_none()) {
+        if cuts.iter().any(|&cut| !released[cut]) {
             return false;
         }
         let clear = self.descendants_of_all(&cuts);
         let range_is_clear = (0..self.nodes.len()).all(|node| !reached[node] || released[node] || clear[node]);
         let is_placed = |id: &CommitId| self.index.get(id).is_some_and(|&node| reached[node] || clear[node]);
         range_is_clear && others.iter().all(is_placed)
+    }
+
+    /// Whether reading more could change neither `range(head, base)` nor their merge base.
+    pub fn is_certain_apart(&self, head: CommitId, base: CommitId) -> bool {
+        self.is_certain(head, Some(base), &[])
+            && self.shared_edge(head, base).iter().all(|&commit| self.get(commit).is_some())
+    }
+
+    /// The commits of `base` that the own commits of `head` start from.
+    fn shared_edge(&self, head: CommitId, base: CommitId) -> Vec<CommitId> {
+        let shared = self.ancestry([base]);
+        let parents = self.range(head, [base]).into_iter().flat_map(|commit| commit.parents.iter().copied());
+        parents.chain([head]).filter(|&commit| shared.contains(commit)).collect()
+    }
+
+    /// The last commit of `head` that `base` has too; `None` for unrelated histories.
+    pub fn merge_base(&self, head: CommitId, base: CommitId) -> Option<CommitId> {
+        let candidates = self.shared_edge(head, base);
+        let below =
+            self.ancestry(candidates.iter().filter_map(|&it| self.get(it)).flat_map(|it| it.parents.iter().copied()));
+        candidates.into_iter().rfind(|&commit| !below.contains(commit))
     }
 
     fn descendants_of_all(&self, roots: &[usize]) -> Vec<bool> {
@@ -219,7 +248,7 @@ mod tests {
             let unread = [random(12), random(6)];
             let (head, base, other) = (id(13), id(random(13)), id(random(13)));
             let (whole, part) = (graph(&parents, |_| true), graph(&parents, |n| !unread.contains(&n)));
-            if !part.ancestry([head]).contains(base) || !part.is_certain(head, Some(base), &[other]) {
+            if !part.is_certain(head, Some(base), &[other]) {
                 continue;
             }
             let answers = |history: &History| {
@@ -227,6 +256,9 @@ mod tests {
                 (range, history.ancestry([head]).contains(other))
             };
             assert_eq!(answers(&part), answers(&whole), "{parents:?} without {unread:?}");
+            if part.is_certain_apart(head, base) {
+                assert_eq!(part.merge_base(head, base), whole.merge_base(head, base), "{parents:?} without {unread:?}");
+            }
             certain_with_cuts += usize::from(part.unread().iter().any(|&cut| part.ancestry([head]).contains(cut)));
         }
         assert!(certain_with_cuts > 500, "only {certain_with_cuts} cases were decided early");

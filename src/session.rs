@@ -1,9 +1,9 @@
 //! What every command starts from: the repository, its settings, and the ways to its remote.
 
 use std::cell::OnceCell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::config::{self, Config, Override, Request, Settings};
+use crate::config::{self, Config, Dialect, Override, Request, Settings};
 use crate::environment::{Environment, Secret};
 use crate::error::{Error, Result};
 use crate::forge::{Address, GitHub, Trust};
@@ -19,6 +19,7 @@ use crate::workspace;
 pub struct Options {
     pub directory: Option<PathBuf>,
     pub config_file: Option<PathBuf>,
+    pub dialect: Dialect,
     pub token: Option<String>,
     pub overrides: Vec<Override>,
     pub request: Request,
@@ -26,6 +27,8 @@ pub struct Options {
 
 pub struct Session {
     pub repo: Repo,
+    /// Where the command was started.
+    pub start: PathBuf,
     /// The package's directory, from the repository's root.
     pub directory: String,
     pub settings: Settings,
@@ -33,7 +36,12 @@ pub struct Session {
     pub environment: Environment,
     /// `None` when the remote is not on GitHub.
     pub address: Option<Address>,
+    /// The remote's name, or the base repository's address in a checkout of a pull request's fork.
+    remote_target: String,
     trust: Trust,
+    /// The path of a configuration that was named.
+    chosen_file: Option<String>,
+    dialect: Dialect,
     overrides: Vec<Override>,
     // Made on first use, so that local commands do not pay for TLS.
     remote: OnceCell<Remote>,
@@ -49,23 +57,39 @@ impl Session {
                 .help("name a directory of the repository")
         })?;
         let repo = Repo::open(&start)?;
-        let directory = workspace::package_directory(&repo.root, &start);
-        let config_file = options.config_file.map(|file| start.join(file));
-        let mut settings = config::load(&repo.root, &repo.root.join(&directory), config_file.as_deref())?;
+        let directory = match options.dialect {
+            Dialect::Carthorse => workspace::relative(&repo.root, &start),
+            _ => workspace::package_directory(&repo.root, &start),
+        };
+        let read_file = |file: &Path| Text::decode(&workspace::relative(&repo.root, file), &fs_err::read(file)?);
+        let chosen = options.config_file.map(|file| read_file(&start.join(file))).transpose()?;
+        let chosen_file = chosen.as_ref().map(|text| text.path.clone());
+        let read = |name: &str| {
+            Some(repo.root.join(&directory).join(name)).filter(|it| it.is_file()).map(|it| read_file(&it)).transpose()
+        };
+        let mut settings = config::load(&read, chosen, options.dialect)?;
         options.overrides.iter().try_for_each(|it| settings.apply(it))?;
+        settings.config.validate().map_err(|error| settings.locate(error))?;
         settings.warnings.iter().for_each(|warning| console::warn(warning));
         let url = repo.remote_url(&settings.config.remote);
         let address = Address::resolve(url.as_deref(), settings.config.forge, &environment);
         let address = address.map_err(|error| settings.locate(error))?;
+        let upstream = address.as_ref().and_then(|address| address.upstream_of_fork(&environment.job.payload));
+        let remote_target = upstream.as_ref().and_then(Address::git_url).unwrap_or(settings.config.remote.clone());
+        let address = upstream.or(address);
         let (remote, github) = (OnceCell::new(), OnceCell::new());
         Ok(Self {
             repo,
+            start,
             directory,
             settings,
             request: options.request,
             environment,
             address,
             trust,
+            remote_target,
+            chosen_file,
+            dialect: options.dialect,
             overrides: options.overrides,
             remote,
             github,
@@ -78,18 +102,16 @@ impl Session {
 
     /// The configuration that a run at an earlier commit had, with this run's flags and inputs.
     pub fn config_at(&self, commit: CommitId) -> Result<Config> {
-        let usual = config::FILE_NAMES.iter().map(|name| workspace::join(&self.directory, name));
-        let paths: Vec<String> = self.settings.file.clone().into_iter().chain(usual.flatten()).collect();
-        let committed = |commit| {
-            let snapshot = self.repo.snapshot(commit)?;
-            let read = |path: &String| snapshot.text(path)?.map_or(Ok(None), |text| config::parse(&text));
-            paths.iter().find_map(|path| read(path).transpose()).transpose()
-        };
+        let chosen = |commit| self.chosen_file.as_ref().map_or(Ok(None), |path| self.repo.snapshot(commit)?.text(path));
+        let snapshot = self.repo.snapshot(commit)?;
         // One that is not in the repository has no history.
-        if self.settings.file.is_some() && committed(self.repo.head()?)?.is_none() {
+        if let Some(path) = &self.settings.file
+            && self.repo.snapshot(self.repo.head()?)?.text(path)?.is_none()
+        {
             return Ok(self.config().clone());
         }
-        let mut settings = committed(commit)?.unwrap_or_default();
+        let read = |name: &str| snapshot.text(&workspace::join(&self.directory, name)?);
+        let mut settings = config::load(&read, chosen(commit)?, self.dialect)?;
         self.overrides.iter().try_for_each(|it| settings.apply(it))?;
         Ok(settings.config)
     }
@@ -101,14 +123,26 @@ impl Session {
     pub fn remote(&self) -> Result<&Remote> {
         let Config { remote: name, network, .. } = self.config();
         once(&self.remote, || {
-            if !self.has_remote() {
-                return Err(Error::usage(format!("the repository has no remote `{name}`"))
-                    .help("add it, name another with the setting `remote`, or release locally with `--no-push`")
-                    .setting("remote"));
-            }
+            self.require_remote(name)?;
             let route = self.authorized().and_then(|(address, token)| address.route(token));
-            Remote::new(&self.repo, name, route, *network)
+            Remote::new(&self.repo, &self.remote_target, route, *network)
         })
+    }
+
+    pub fn require_remote(&self, name: &str) -> Result<()> {
+        self.repo.remote_url(name).map(drop).ok_or_else(|| {
+            Error::usage(format!("the repository has no remote `{name}`"))
+                .help("add it, name another with the setting `remote`, or release locally with `--no-push`")
+                .setting("remote")
+        })
+    }
+
+    /// Any remote but our own is reached with git's credentials, never with the token.
+    pub fn with_remote<T>(&self, name: &str, work: impl FnOnce(&Remote) -> Result<T>) -> Result<T> {
+        if name == self.config().remote {
+            return work(self.remote()?);
+        }
+        work(&Remote::new(&self.repo, name, None, self.config().network)?)
     }
 
     pub fn can_use_github(&self) -> bool {
@@ -130,7 +164,7 @@ impl Session {
     pub fn templates(&self) -> Result<Templates> {
         let read = |name: &Option<String>, key| {
             let read_file = |name: &str| {
-                let text = self.working_file(&workspace::join(&self.directory, name)?)?;
+                let text = self.repo.working_text(&workspace::join(&self.directory, name)?)?;
                 text.ok_or_else(|| {
                     Error::usage(format!("the template `{name}` does not exist")).help("correct the path")
                 })
@@ -141,11 +175,6 @@ impl Session {
             notes: read(&self.config().notes_template, "notes-template")?,
             changelog: read(&self.config().changelog_template, "changelog-template")?,
         })
-    }
-
-    pub fn working_file(&self, path: &str) -> Result<Option<Text>> {
-        let file = workspace::inside(&self.repo.root, path)?;
-        file.exists().then(|| Text::decode(path, &fs_err::read(file)?)).transpose()
     }
 }
 

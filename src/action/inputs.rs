@@ -5,51 +5,95 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
-use crate::commands::Command;
-use crate::config::{Override, Request};
+use crate::commands::{Command, check};
+use crate::config::{Dialect, Override, Request};
 use crate::environment::variable;
 use crate::error::{Error, Result};
 use crate::report::console;
 use crate::session::Options;
+use crate::version::Rule;
 
-const TEXT_SETTINGS: [&str; 6] =
-    ["strategy", "mode", "tag-format", "build-command", "git-committer-name", "git-committer-email"];
-const SWITCHES: [&str; 6] = ["commit", "tag", "push", "changelog", "vcs-release", "build"];
+const TEXT_SETTINGS: [&str; 7] =
+    ["strategy", "mode", "tag-format", "date-format", "build-command", "git-committer-name", "git-committer-email"];
+const SWITCHES: [&str; 7] = ["commit", "tag", "push", "changelog", "vcs-release", "build", "generate-notes"];
+/// Inputs with the settings that they give.
+const LISTS: [(&str, &str); 3] = [("assets", "assets"), ("floating_tags", "floating-tags"), ("paths", "check.paths")];
+/// The inputs of commisery's check, which are `true` unless given.
+const LINT_SWITCHES: [(&str, &str); 3] = [
+    ("validate-commits", "lint.commits"),
+    ("validate-pull-request", "lint.title"),
+    ("validate-pull-request-title-bump", "lint.title-matches-commits"),
+];
 
 pub fn read(start: Option<PathBuf>) -> Result<(Command, Options)> {
-    let token = input("github_token").inspect(|token| console::mask(token));
-    let is_dry = boolean("dry_run")?.unwrap_or(false);
-    let command = match input("command").map(|command| command.to_lowercase()).as_deref() {
-        None | Some("release") if is_dry => Command::DryRun,
-        None | Some("release") => Command::Release,
-        Some("plan") => Command::Plan,
-        Some("next") => Command::Next { current: false, tag: false },
-        Some("changelog") => Command::Changelog { stdout: is_dry },
-        Some("config") => Command::Config,
-        Some(other) => {
-            return Err(Error::usage(format!("the input `command` is `{other}`"))
-                .help("use `release`, `plan`, `next`, `changelog` or `config`"));
-        }
-    };
-    let mut values: Vec<(&'static str, Option<Value>)> =
-        TEXT_SETTINGS.map(|key| (key, input(key).map(Value::from))).to_vec();
-    for key in SWITCHES {
-        values.push((key, boolean(key)?.map(Value::from)));
+    let tokens = ["token", "github_token"].map(|name| input(name).inspect(|token| console::mask(token)));
+    let token = tokens.into_iter().flatten().next();
+    let is_pull_request = variable("GITHUB_EVENT_NAME").is_some_and(|event| event.starts_with("pull_request"));
+    let has_lint_inputs = LINT_SWITCHES.iter().any(|(name, _)| input(name).is_some());
+    let is_commisery = input("command").is_none() && (has_lint_inputs || (is_pull_request && input("token").is_some()));
+    let command = if is_commisery { Command::Lint { targets: Vec::new(), title: None } } else { command()? };
+
+    let mut values: Vec<(&str, &'static str, Option<Value>)> =
+        TEXT_SETTINGS.map(|key| (key, key, input(key).map(Value::from))).to_vec();
+    // Its `mode` is another than ours, and has no effect there either.
+    values.retain(|(name, ..)| !is_commisery || *name != "mode");
+    for (name, key) in SWITCHES.map(|key| (key, key)).into_iter().chain(LINT_SWITCHES) {
+        values.push((name, key, boolean(name)?.map(Value::from)));
     }
-    values.push(("assets", input("assets").map(|assets| list(&assets).into())));
+    values.extend(LISTS.map(|(name, key)| (name, key, input(name).map(|text| list(&text).into()))));
+    // A label may have spaces in it.
+    let labels = input("skip_labels").map(|text| text.split([',', '\n']).map(str::trim).collect());
+    values.push(("skip_labels", "check.skip-labels", labels));
     let overrides =
-        values.into_iter().filter_map(|(key, value)| Some(Override { key, value: value?, origin: origin(key) }));
+        values.into_iter().filter_map(|(name, key, value)| Some(Override { key, value: value?, origin: origin(name) }));
     let request = Request {
         package: input("package"),
         branch: input("branch"),
-        force: parsed("force")?,
+        force: if matches!(command, Command::Bump { .. }) { None } else { parsed("force")? },
         prerelease: boolean("prerelease")?.unwrap_or(false),
         prerelease_token: parsed("prerelease_token")?,
         build_metadata: parsed("build_metadata")?,
     };
     let directory = input("directory").map(|directory| start.clone().unwrap_or_default().join(directory)).or(start);
-    let config_file = input("config_file").map(PathBuf::from);
-    Ok((command, Options { directory, config_file, token, overrides: overrides.collect(), request }))
+    // commisery's default file need not exist.
+    let config_file =
+        input("config_file").or(input("config").filter(|name| name != ".commisery.yml")).map(PathBuf::from);
+    let is_its_file = matches!(command, Command::Lint { .. }) && input("config").is_some();
+    let dialect = if is_commisery || is_its_file { Dialect::Commisery } else { Dialect::Any };
+    Ok((command, Options { directory, config_file, dialect, token, overrides: overrides.collect(), request }))
+}
+
+fn command() -> Result<Command> {
+    let is_dry = boolean("dry_run")?.unwrap_or(false);
+    let fix = input("fix").filter(|level| !level.eq_ignore_ascii_case("false"));
+    let fix = fix.map(|level| Rule::parse_level(&level).map_err(|cause| Error::usage(format!("input `fix`: {cause}"))));
+    let name = input("command").map(|command| command.to_lowercase());
+    if name.as_deref() != Some("check") && (fix.is_some() || input("paths").is_some()) {
+        return Err(
+            Error::usage("the inputs `paths` and `fix` belong to the version check").help("add `command: check`")
+        );
+    }
+    Ok(match name.as_deref() {
+        None | Some("release") if is_dry => Command::DryRun,
+        None | Some("release") => Command::Release,
+        Some("plan") => Command::Plan,
+        Some("next") => Command::Next { current: false, tag: false },
+        Some("check") => {
+            Command::Check(check::Asked { base: input("base"), fix: fix.transpose()?.filter(|_| !is_dry) })
+        }
+        Some("lint") => Command::Lint { targets: Vec::new(), title: None },
+        Some("bump") => {
+            let missing = || Error::usage("`bump` needs a level or a version").help("give it as the input `force`");
+            Command::Bump { rule: parsed("force")?.ok_or_else(missing)?, is_dry }
+        }
+        Some("id") => Command::Id { writes: boolean("write")?.unwrap_or(false) && !is_dry },
+        Some("changelog") => Command::Changelog { stdout: is_dry },
+        Some("config") => Command::Config,
+        Some(other) => {
+            return Err(Error::usage(format!("the input `command` is `{other}`"))
+                .help("use `release`, `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog` or `config`"));
+        }
+    })
 }
 
 /// The runner keeps the hyphens of a name that a workflow wrote with them.

@@ -18,10 +18,10 @@ pub fn run(start: Option<PathBuf>) -> Result<()> {
     }
     let mut values = outputs::blank();
     let mut page = String::new();
-    let mut title = "The step failed";
+    let mut title = Some("The step failed");
     let outcome = inputs::read(start).and_then(|(command, options)| {
         if command == Command::Release {
-            title = "The release stopped";
+            title = Some("The release stopped");
         }
         commands::run(&command, Format::Text, options, |session, slot| {
             match slot {
@@ -32,13 +32,15 @@ pub fn run(start: Option<PathBuf>) -> Result<()> {
                 }
                 Slot::Brief(brief) => {
                     page.clone_from(&brief.summary);
+                    title.take_if(|_| brief.tells_of_failure);
                     values.extend(brief.outputs.iter().cloned());
                 }
             }
             Ok(())
         })
     });
-    let failure = outcome.as_ref().err().map(|error| summary::failure(title, error)).unwrap_or_default();
+    let failure =
+        outcome.as_ref().err().zip(title).map(|(error, title)| summary::failure(title, error)).unwrap_or_default();
     if let Err(error) = append("GITHUB_STEP_SUMMARY", &(failure + &page)) {
         console::warn(&format!("there is no job summary: {}", error.message));
     }

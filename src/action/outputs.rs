@@ -50,11 +50,12 @@ pub fn of(session: &Session, report: &Report, is_preview: bool) -> Result<Output
         ("releases", listed.collect::<Value>().to_string()),
     ]);
     let Some((release, done)) = releases.last() else { return Ok(outputs) };
+    let notes = crate::report::notes(release, *done);
     outputs.extend([
         ("previous_version", release.previous.clone().unwrap_or_default()),
         ("bump", release.bump.to_owned()),
-        ("release_notes", notes::shortened(&release.notes, NOTES_BYTES, "The list goes on in the changelog.")),
-        ("release_notes_file", write_notes(session, &release.notes)?),
+        ("release_notes", notes::shortened(notes, NOTES_BYTES, "The list goes on in the changelog.")),
+        ("release_notes_file", write_notes(session, notes)?),
     ]);
     if let Some(done) = done {
         outputs.extend([("commit_sha", done.commit.to_string()), ("link", done.link.clone().unwrap_or_default())]);

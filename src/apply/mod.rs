@@ -2,8 +2,11 @@
 
 mod assets;
 mod backup;
-mod build;
+mod bump;
+mod commands;
+mod hosting;
 mod ownership;
+mod plain_refs;
 mod refs;
 
 use std::path::PathBuf;
@@ -12,7 +15,7 @@ use backup::Backup;
 
 use crate::config::Glob;
 use crate::error::{Error, Kind, Result};
-use crate::forge::{HostedRelease, NewRelease, Reach};
+use crate::forge::HostedRelease;
 use crate::git::Identity;
 use crate::history::CommitId;
 use crate::interrupt;
@@ -22,7 +25,15 @@ use crate::session::Session;
 use crate::workspace;
 
 pub use backup::write_files;
+pub use bump::push_bump;
 pub use ownership::Ownership;
+
+/// How a run tells of its steps.
+pub struct Narrator {
+    pub announce: fn(&Release, &Step),
+    /// Commands print there, in between the announcements, and not on stderr.
+    pub has_stdout: bool,
+}
 
 pub enum Outcome {
     /// For each of the plan's releases, what became of it.
@@ -36,11 +47,13 @@ pub enum Outcome {
 pub struct Done {
     pub commit: CommitId,
     pub link: Option<String>,
+    /// Set where GitHub wrote them.
+    pub notes: Option<String>,
     /// False for an earlier release that stays a draft for want of its assets.
     pub is_complete: bool,
 }
 
-pub fn apply(session: &Session, plan: &Plan) -> Result<Outcome> {
+pub fn apply(session: &Session, plan: &Plan, narrator: &Narrator) -> Result<Outcome> {
     if let Some(obstacle) = plan.obstacles.first() {
         return Err(obstacle.clone());
     }
@@ -49,7 +62,7 @@ pub fn apply(session: &Session, plan: &Plan) -> Result<Outcome> {
     }
     let mut done = Vec::new();
     for release in &plan.releases {
-        let mut run = Run::new(session, plan, release)?;
+        let mut run = Run::new(session, plan, release, narrator)?;
         match run.all_steps() {
             Ok(Progress::Made) => done.push(run.done()),
             Ok(Progress::BranchMoved) => return run.backup.restore().map(|()| Outcome::BranchMoved),
@@ -86,8 +99,11 @@ struct Run<'a> {
     session: &'a Session,
     plan: &'a Plan,
     release: &'a Release,
+    narrator: &'a Narrator,
     identity: Identity,
     commit: CommitId,
+    is_tagged: bool,
+    generated_notes: Option<String>,
     backup: Backup,
     /// Set while an earlier commit is built apart from the checkout.
     copy: Option<tempfile::TempDir>,
@@ -97,12 +113,15 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(session: &'a Session, plan: &'a Plan, release: &'a Release) -> Result<Self> {
+    fn new(session: &'a Session, plan: &'a Plan, release: &'a Release, narrator: &'a Narrator) -> Result<Self> {
         let config = session.config();
         Ok(Self {
             identity: Identity::new(&config.git_committer_name, &config.git_committer_email)?,
             commit: release.commit,
             backup: Backup::new(&session.repo.root),
+            is_tagged: release.state != State::New,
+            generated_notes: None,
+            narrator,
             copy: None,
             assets: Vec::new(),
             lacks_assets: false,
@@ -127,7 +146,7 @@ impl<'a> Run<'a> {
             if self.lacks_assets && !step.works_without_assets() {
                 continue;
             }
-            console::step(&self.release.label.tag, &step.to_string());
+            (self.narrator.announce)(self.release, step);
             if self.step(step)? == Progress::BranchMoved {
                 return Ok(Progress::BranchMoved);
             }
@@ -144,13 +163,19 @@ impl<'a> Run<'a> {
             }
             Step::CheckOutCopy => {
                 let copy = self.copy.insert(tempfile::tempdir()?);
-                repo.check_out_copy(self.commit, &self.release.label.tag, copy.path())?;
+                repo.check_out_copy(self.commit, Some(&self.release.label.tag), copy.path())?;
             }
             Step::Build { command } => match self.build(command) {
                 // An earlier commit cannot be mended, so it must not hold up every later release.
                 Err(error) if error.kind == Kind::Refused && self.copy.is_some() => self.leave_as_draft(&error.message),
                 built => built?,
             },
+            Step::Run { command, setting } => {
+                self.run_command(command, setting)?;
+                if self.release.follows_head && !self.is_tagged {
+                    self.commit = repo.head()?;
+                }
+            }
             Step::FindAssets { patterns } => self.find_assets(patterns)?,
             Step::Commit { message, paths, extra } => {
                 // The backup also names the files that the build has deleted.
@@ -170,7 +195,17 @@ impl<'a> Run<'a> {
                 repo.detach()?;
                 move_checkout(self.session, self.commit)?;
             }
-            Step::TagLocally | Step::TagByPush | Step::TagByApi => self.tag(step)?,
+            Step::TagLocally | Step::TagByPush | Step::TagByApi => {
+                self.is_tagged = true;
+                return self.tag(step);
+            }
+            Step::SetTag { name, remote, may_move } => {
+                self.set_tag(name, remote.as_deref(), *may_move)?;
+                self.is_tagged |= *name == self.release.label.tag;
+            }
+            Step::RecordDue { numbers } => self.record_due(numbers)?,
+            Step::RecordDone { number } => self.record_done(*number)?,
+            Step::GenerateNotes => self.generate_notes()?,
             Step::CreateRelease { as_draft } => self.create_release(*as_draft)?,
             Step::Upload => self.upload()?,
             Step::Publish => self.publish()?,
@@ -190,30 +225,10 @@ impl<'a> Run<'a> {
         Ok(found.map_err(|error| error.setting("commit-files"))?.concat())
     }
 
-    fn description(&self) -> NewRelease<'a> {
-        let Release { label, hosted_notes, is_latest, .. } = self.release;
-        NewRelease { tag: &label.tag, notes: hosted_notes, is_prerelease: label.is_prerelease, is_latest: *is_latest }
-    }
-
-    fn create_release(&mut self, as_draft: bool) -> Result<()> {
-        let reach = if self.release.state == State::New { Reach::FirstPage } else { Reach::All };
-        let hosted = self.session.github()?.find_or_create(&self.description(), as_draft, reach);
-        self.hosted = Some(hosted.map_err(refs::with_release_remedy)?);
-        // What was found may be a draft, although none was asked for.
-        if as_draft { Ok(()) } else { self.publish() }
-    }
-
-    fn publish(&mut self) -> Result<()> {
-        if let Some(draft) = self.hosted.as_ref().filter(|hosted| hosted.draft) {
-            let published = self.session.github()?.publish(draft, &self.description());
-            self.hosted = Some(published.map_err(refs::with_release_remedy)?);
-        }
-        Ok(())
-    }
-
     fn done(self) -> Done {
         Done {
             commit: self.commit,
+            notes: self.generated_notes,
             is_complete: self.hosted.as_ref().is_none_or(|hosted| !hosted.draft),
             link: self.hosted.map(|hosted| hosted.html_url).or_else(|| self.release.link.clone()),
         }

@@ -6,7 +6,7 @@ use crate::commits::{RELEASE_TRAILER, RUN_TRAILER};
 use crate::error::{Error, Kind, Result};
 use crate::git::{Depth, Pushed, TagTarget};
 use crate::history::CommitId;
-use crate::plan::Step;
+use crate::plan::{State, Step};
 use crate::report::console;
 
 const WAY_PAST_A_TAG: &str = "a tag ruleset may forbid this name, or a deleted immutable release once had it, \
@@ -34,7 +34,7 @@ impl Run<'_> {
         Ok(if is_unmoved { Progress::Made } else { Progress::BranchMoved })
     }
 
-    pub(super) fn tag(&self, way: &Step) -> Result<()> {
+    pub(super) fn tag(&self, way: &Step) -> Result<Progress> {
         let (repo, name) = (&self.session.repo, &self.release.label.tag);
         let mut message = format!("{name}\n\n{RELEASE_TRAILER}: {name}\n");
         message.extend(self.session.environment.job.run_id.as_ref().map(|run| format!("{RUN_TRAILER}: {run}\n")));
@@ -47,7 +47,10 @@ impl Run<'_> {
             Step::TagByPush => self.push_tag(name, wanted)?,
             _ => wanted,
         };
-        if found.commit != wanted.commit {
+        if found.commit != wanted.commit && self.release.state == State::New && self.commit == self.release.commit {
+            // Nothing of this release is on the remote yet, so it can be planned anew.
+            return Ok(Progress::BranchMoved);
+        } else if found.commit != wanted.commit {
             let (theirs, ours) = (found.commit.short(), wanted.commit.short());
             return Err(Error::refused(format!("`{name}` has appeared on {theirs}, but this release is {ours}"))
                 .help("a tag is never moved: force the next version, with `--force X.Y.Z`"));
@@ -58,7 +61,8 @@ impl Run<'_> {
         {
             console::warn(&format!("the local `{name}` is a copy of the remote's: {}", error.message));
         }
-        repo.set_tag(name, if repo.has_object(found.object) { found.object } else { wanted.object })
+        repo.set_tag(name, if repo.has_object(found.object) { found.object } else { wanted.object })?;
+        Ok(Progress::Made)
     }
 
     fn push_tag(&self, name: &str, wanted: TagTarget) -> Result<TagTarget> {
@@ -72,7 +76,7 @@ impl Run<'_> {
     }
 }
 
-fn refusal(name: &str, reason: &str) -> Error {
+pub(super) fn refusal(name: &str, reason: &str) -> Error {
     let lines: Vec<&str> = reason.split(['\r', '\n']).map(str::trim).filter(|line| !line.is_empty()).collect();
     Error::remote(format!("the remote refused `{name}`: {}", lines.join("\n")))
 }
@@ -93,7 +97,7 @@ pub(super) fn with_release_remedy(error: Error) -> Error {
     if error.message.contains("immutable release") { blocked(error, WAY_PAST_A_TAG) } else { error }
 }
 
-fn with_tag_remedy(error: Error) -> Error {
+pub(super) fn with_tag_remedy(error: Error) -> Error {
     let says = |words: &[&str]| words.iter().any(|word| error.message.contains(word));
     if says(&["403 Forbidden: Resource not accessible", "`workflows` permission"]) {
         blocked(error, WORKFLOW_FILES)

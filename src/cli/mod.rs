@@ -1,8 +1,11 @@
 //! The command line.
 
+mod foreign;
+
+use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::action;
 use crate::commands::{self, Command, Format};
@@ -48,6 +51,27 @@ enum Verb {
         #[command(flatten)]
         switches: Switches,
     },
+    /// Fail unless the version is higher than the base branch's
+    Check {
+        /// The branch or commit to compare with; the default is the pull request's base, else the default branch
+        #[arg(long, value_name = "REF")]
+        base: Option<String>,
+        /// Check only a change that touches these files
+        #[arg(long, value_name = "GLOB", num_args = 1..)]
+        paths: Vec<String>,
+        /// Raise the version by this level instead of failing
+        #[arg(long, value_name = "LEVEL", value_parser = Rule::parse_level)]
+        fix: Option<Rule>,
+    },
+    /// Fail on commit messages, or a pull request's title, outside the convention
+    Lint {
+        /// A range such as main..HEAD, one commit, a message file, or - for stdin
+        #[arg(value_name = "RANGE|FILE")]
+        targets: Vec<String>,
+        /// Check this as a pull request's title
+        #[arg(long, value_name = "TEXT")]
+        title: Option<String>,
+    },
     /// Write a version into the files, and nothing more
     Bump {
         /// major, minor, patch, premajor, preminor, prepatch, prerelease or an exact version
@@ -66,10 +90,22 @@ enum Verb {
         #[arg(long)]
         stdout: bool,
     },
+    /// Print this commit's build id, such as 1.2.3.post4
+    Id {
+        /// Also put it into the VERSION file
+        #[arg(long)]
+        write: bool,
+    },
     /// Show each setting and where it came from
     Config,
     /// Run as a GitHub Action, from the INPUT_* variables
     Action,
+    /// Take another tool's command line
+    As {
+        tool: foreign::Tool,
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
 }
 
 #[derive(Args, Default)]
@@ -121,7 +157,7 @@ struct Shared {
     /// Append +M to the version
     #[arg(long, global = true, value_name = "M")]
     build_metadata: Option<BuildMetadata>,
-    /// Override the setting `strategy`: auto, commits or declared
+    /// Override the setting `strategy`: auto, commits, declared, date or verbatim
     #[arg(long, global = true)]
     strategy: Option<String>,
     /// Override the setting `mode`: push or tag-only
@@ -142,8 +178,12 @@ struct Shared {
 }
 
 pub fn run() -> Result<()> {
-    let Cli { command, shared } = Cli::parse();
+    if let Some((tool, arguments)) = foreign::Tool::linked() {
+        return tool.run(None, arguments);
+    }
+    let Cli { command, shared } = Cli::parse_from(own_arguments());
     console::set_verbosity(i8::from(shared.verbose > 0) - i8::from(shared.quiet));
+    let mut check_paths = None;
     let (command, switches) = match command.unwrap_or(Verb::Plan(Switches::default())) {
         Verb::Action => return action::run(shared.directory),
         Verb::Plan(switches) => (Command::Plan, switches),
@@ -154,10 +194,34 @@ pub fn run() -> Result<()> {
             let rule = if next_phase && rule == Rule::Prerelease { Rule::NextPhase } else { rule };
             (Command::Bump { rule, is_dry: dry_run }, Switches::default())
         }
+        Verb::As { tool, arguments } => return tool.run(shared.directory, arguments),
+        Verb::Id { write } => (Command::Id { writes: write }, Switches::default()),
+        Verb::Check { base, paths, fix } => {
+            check_paths = (!paths.is_empty()).then(|| Override {
+                key: "check.paths",
+                value: paths.into(),
+                origin: "flag `--paths`".to_owned(),
+            });
+            (Command::Check(commands::check::Asked { base, fix }), Switches::default())
+        }
+        Verb::Lint { targets, title } => (Command::Lint { targets, title }, Switches::default()),
         Verb::Config => (Command::Config, Switches::default()),
     };
     let format = if shared.json { Format::Json } else { Format::Text };
-    commands::run(&command, format, options(shared, &switches), |_, _| Ok(()))
+    let mut options = options(shared, &switches);
+    options.overrides.extend(check_paths);
+    commands::run(&command, format, options, |_, _| Ok(()))
+}
+
+/// With `--` after `as TOOL`, so that the tool's `--config` and `--help` are not taken for ours.
+fn own_arguments() -> Vec<OsString> {
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let names_a_tool =
+        |pair: &[OsString]| pair[0] == "as" && foreign::Tool::from_str(&pair[1].to_string_lossy(), false).is_ok();
+    if let Some(position) = arguments.windows(2).position(names_a_tool) {
+        arguments.insert(position + 2, "--".into());
+    }
+    arguments
 }
 
 fn options(shared: Shared, switches: &Switches) -> Options {
@@ -179,8 +243,8 @@ fn options(shared: Shared, switches: &Switches) -> Options {
     Options {
         directory: shared.directory,
         config_file: shared.config,
-        token: None,
         overrides: off.chain(given).collect(),
         request: Request { package, branch, force, prerelease, prerelease_token, build_metadata },
+        ..Options::default()
     }
 }

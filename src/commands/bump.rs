@@ -22,11 +22,12 @@ pub fn run(session: &Session, format: Format, rule: &Rule, is_dry: bool, slot: &
     *slot = Slot::Brief(Brief {
         summary: summary::bump(&bump),
         outputs: vec![("version", bump.version.clone()), ("previous_version", bump.previous.clone())],
+        ..Brief::default()
     });
     console::data(&match format {
-        Format::Text => format!("{}\n", bump.version),
         Format::Json => json::text(&json!({
             "previous": bump.previous, "version": bump.version, "edits": json::edits(&bump.stamps.edits),
         })),
+        _ => format!("{}\n", bump.version),
     })
 }

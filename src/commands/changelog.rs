@@ -16,7 +16,7 @@ pub fn run(session: &Session, format: Format, to_stdout: bool) -> Result<()> {
     facts.warnings.iter().for_each(|warning| console::warn(warning));
     let path = &facts.project.changelog.path;
     // From the working tree, so that edits that are not committed yet are kept too.
-    let file = session.working_file(path)?.unwrap_or_else(|| Text::empty(path));
+    let file = session.repo.working_text(path)?.unwrap_or_else(|| Text::empty(path));
     let content = whole_changelog(session.config(), &facts, &file)?;
     let is_changed = content != file.content;
     if !to_stdout {
@@ -27,7 +27,7 @@ pub fn run(session: &Session, format: Format, to_stdout: bool) -> Result<()> {
     }
     match format {
         Format::Json => console::data(&json::text(&json!({"path": path, "changed": is_changed, "content": content}))),
-        Format::Text if to_stdout => console::data(&content),
-        Format::Text => Ok(()),
+        _ if to_stdout => console::data(&content),
+        _ => Ok(()),
     }
 }

@@ -15,8 +15,8 @@ pub fn run(session: &Session, format: Format, current: bool, as_tag: bool, slot:
     let tag = label.as_ref().map(|label| &label.tag).filter(|tag| !tag.is_empty());
     match (format, if as_tag { tag } else { version }) {
         (Format::Json, _) => console::data(&json::text(&json!({"version": version, "tag": tag})))?,
-        (Format::Text, Some(answer)) => console::data(&format!("{answer}\n"))?,
-        (Format::Text, None) => plan.skipped.iter().for_each(|skip| console::debug(&skip.reason)),
+        (_, Some(answer)) => console::data(&format!("{answer}\n"))?,
+        (_, None) => plan.skipped.iter().for_each(|skip| console::debug(&skip.reason)),
     }
     *slot = Report { plan, done: None }.into();
     Ok(())

@@ -3,13 +3,17 @@
 use super::{Format, make_plan};
 use crate::error::Result;
 use crate::gather::Purpose;
-use crate::report::{Report, Slot, console, json, text};
+use crate::report::{Report, Slot, console, json, text, transcript};
 use crate::session::Session;
 
 pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
     let report = Report { plan: make_plan(session, Purpose::Preview, None)?, done: None };
     match format {
         Format::Text => console::show(&text::plan(&report.plan))?,
+        Format::Transcript => {
+            let steps = report.plan.releases.iter().flat_map(|release| &release.steps).map(transcript::step);
+            console::data(&(transcript::opening(&report.plan) + &steps.collect::<String>()))?;
+        }
         Format::Json => console::data(&json::text(&json::report(&report)))?,
     }
     for obstacle in &report.plan.obstacles {

@@ -1,10 +1,10 @@
 //! `release`.
 
 use super::{Format, make_plan};
-use crate::apply::{Outcome, apply};
+use crate::apply::{Narrator, Outcome, apply};
 use crate::error::{Error, Result};
 use crate::gather::Purpose;
-use crate::report::{Report, Slot, console, json, text};
+use crate::report::{Report, Slot, console, json, text, transcript};
 use crate::session::Session;
 
 /// A lost race calls for a new plan, and so does an earlier release that the remote refuses.
@@ -14,8 +14,17 @@ pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
     let mut refused_tag = None;
     for _ in 0..MAX_PLANS {
         let mut report = Report { plan: make_plan(session, Purpose::Release, refused_tag.clone())?, done: None };
-        console::tell(&text::plan(&report.plan));
-        let ending = match apply(session, &report.plan) {
+        let narrator = if format == Format::Transcript {
+            console::data(&transcript::opening(&report.plan))?;
+            Narrator { announce: |_, step| _ = console::data(&transcript::step(step)), has_stdout: true }
+        } else {
+            console::tell(&text::plan(&report.plan));
+            Narrator {
+                announce: |release, step| console::step(&release.label.tag, &step.to_string()),
+                has_stdout: false,
+            }
+        };
+        let ending = match apply(session, &report.plan, &narrator) {
             Ok(Outcome::BranchMoved) => {
                 console::note("the remote has changed meanwhile; looking again\n");
                 None
@@ -40,13 +49,13 @@ pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
 }
 
 fn announce(report: &Report, format: Format) -> Result<()> {
-    for (release, done) in report.releases() {
+    for (release, done) in report.releases().into_iter().filter(|_| format != Format::Transcript) {
         let link = done.and_then(|done| done.link.as_ref()).map(|link| format!(": {link}")).unwrap_or_default();
         console::note(&format!("Released {}{link}", release.label.tag));
     }
     match (format, report.releases().last()) {
         (Format::Json, _) => console::data(&json::text(&json::report(report))),
         (Format::Text, Some((release, _))) => console::data(&format!("{}\n", release.label.version)),
-        (Format::Text, None) => Ok(()),
+        _ => Ok(()),
     }
 }

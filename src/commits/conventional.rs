@@ -1,7 +1,7 @@
 //! Conventional Commits, as people and forges really write them.
 
-use super::rules::{Body, Rules};
-use super::{Change, body, reverts};
+use super::rules::{Body, Footers, Rules};
+use super::{Change, body, reverts, trailers};
 use crate::history::Commit;
 use crate::version::Level;
 
@@ -26,12 +26,14 @@ pub fn parse<'a>(commit: &'a Commit, rules: &Rules) -> Message<'a> {
 
     let lines = body::own_lines(&commit.message);
     let written: Vec<&str> = commit.message.lines().skip(1).collect();
+    let first_footer = if rules.footers == Footers::AtEnd { trailers::ending(&commit.message).body.len() } else { 0 };
     for (number, line) in lines.iter().enumerate() {
         let text = without_bullet(line);
         let indent = line.len() - line.trim_start().len();
         // `git merge --log` lists the merged subjects, released or not, indented and without bullets.
         let is_merge_log = commit.is_merge() && indent > 0 && text.len() + indent == line.len();
-        let is_footer = indent <= margin + 1 && (text.len() == line.trim_start().len() || margin == 0);
+        let is_footer =
+            number >= first_footer && indent <= margin + 1 && (text.len() == line.trim_start().len() || margin == 0);
         if let Some(note) =
             is_footer.then(|| breaking_note(text, &lines[number + 1..], &written[number + 1..])).flatten()
         {

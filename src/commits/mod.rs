@@ -2,8 +2,10 @@
 
 mod body;
 mod conventional;
+mod lint;
 mod reverts;
 mod rules;
+mod trailers;
 
 use std::collections::{HashMap, HashSet};
 
@@ -11,6 +13,7 @@ use crate::history::{Commit, CommitId, History};
 use crate::version::Level;
 
 pub use body::Quoting;
+pub use lint::{Code, Exempt, exemption, judge};
 pub use rules::Rules;
 
 /// Marks tagwright's own commits and tags; its value is the tag's name.

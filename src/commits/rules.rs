@@ -27,6 +27,7 @@ pub struct Rules {
     types: BTreeMap<String, TypeRule>,
     default_bump: Level,
     pub(super) body: Body,
+    pub(super) footers: Footers,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -47,13 +48,36 @@ pub(super) enum Body {
     Never,
 }
 
+/// Where a breaking change's footer counts.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Footers {
+    Anywhere,
+    /// Only among the trailers that end the message.
+    AtEnd,
+}
+
 impl Default for Rules {
     fn default() -> Self {
-        Self { types: BTreeMap::new(), default_bump: Level::None, body: Body::UnlessConventional }
+        Self {
+            types: BTreeMap::new(),
+            default_bump: Level::None,
+            body: Body::UnlessConventional,
+            footers: Footers::Anywhere,
+        }
     }
 }
 
 impl Rules {
+    pub fn built_in_types<'a>() -> impl Iterator<Item = &'a str> {
+        BUILT_IN.iter().map(|(name, ..)| *name)
+    }
+
+    pub(super) fn types(&self) -> Vec<String> {
+        let own = self.types.keys().map(String::as_str).filter(|name| Self::built_in_types().all(|it| it != *name));
+        Self::built_in_types().chain(own).map(str::to_owned).collect()
+    }
+
     fn configured(&self, kind: &str) -> Option<&TypeRule> {
         self.types.iter().find(|(name, _)| name.eq_ignore_ascii_case(kind)).map(|(_, rule)| rule)
     }

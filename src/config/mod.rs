@@ -1,10 +1,15 @@
 //! The one `Config`, and the `Request` that steers a single run.
 
-mod load;
+mod action;
+mod dialects;
+mod find;
+mod native;
 mod replacement;
+mod review;
 mod settings;
 mod values;
 mod version_file;
+mod version_source;
 mod yaml;
 
 use std::collections::BTreeMap;
@@ -12,23 +17,32 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::commits::Rules;
-use crate::version::{BuildMetadata, Force, Spelling, TagFormat, Token};
+use crate::error::{Error, Result};
+use crate::version::{BuildMetadata, DateFormat, Force, Spelling, TagTemplate, Token};
 
-pub use load::{FILE_NAMES, load, parse};
+pub use action::Action;
+pub use find::{Dialect, file_names, load};
 pub use replacement::Replacement;
+pub use review::{Check, Lint};
 pub use settings::{Override, Settings};
-pub use values::{CommitMessage, Glob};
+pub use values::{CommitMessage, Glob, Matcher, PathFilter};
 pub use version_file::VersionFileRule;
+pub use version_source::VersionSource;
 
 const BOT_NAME: &str = "github-actions[bot]";
 const BOT_EMAIL: &str = "41898282+github-actions[bot]@users.noreply.github.com";
+/// `-e` stops a script of several lines at its first failure, as a workflow's `run` does.
+const SHELL: &[&str] = if cfg!(unix) { &["sh", "-e", "-c"] } else { &["cmd", "/C"] };
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Config {
     pub strategy: Strategy,
     pub mode: Mode,
-    pub tag_format: Option<TagFormat>,
+    pub tag_format: Option<TagTemplate>,
+    pub date_format: DateFormat,
+    pub version_from: Option<VersionSource>,
+    pub when: When,
     pub spelling: Option<Spelling>,
     pub major_on_zero: bool,
     pub commits: Rules,
@@ -45,10 +59,14 @@ pub struct Config {
     pub changelog_file: Option<String>,
     pub changelog_template: Option<String>,
     pub notes_template: Option<String>,
+    pub generate_notes: bool,
 
     pub build: bool,
     pub build_command: Option<String>,
-    pub build_env: Vec<String>,
+    pub before_tag: Vec<Action>,
+    pub after_tag: Vec<Action>,
+    pub shell: Vec<String>,
+    pub build_env: Vec<Glob>,
     pub assets: Vec<Glob>,
 
     pub commit: bool,
@@ -57,8 +75,12 @@ pub struct Config {
     pub git_committer_name: String,
     pub git_committer_email: String,
     pub tag: bool,
+    pub floating_tags: Vec<Floating>,
     pub push: bool,
     pub vcs_release: bool,
+
+    pub check: Check,
+    pub lint: Lint,
 
     pub remote: String,
     pub forge: ForgeChoice,
@@ -72,6 +94,9 @@ impl Default for Config {
             strategy: Strategy::Auto,
             mode: Mode::Push,
             tag_format: None,
+            date_format: DateFormat::default(),
+            version_from: None,
+            when: When::Untagged,
             spelling: None,
             major_on_zero: false,
             commits: Rules::default(),
@@ -85,8 +110,12 @@ impl Default for Config {
             changelog_file: None,
             changelog_template: None,
             notes_template: None,
+            generate_notes: false,
             build: true,
             build_command: None,
+            before_tag: Vec::new(),
+            after_tag: Vec::new(),
+            shell: SHELL.iter().map(ToString::to_string).collect(),
             build_env: Vec::new(),
             assets: Vec::new(),
             commit: true,
@@ -95,8 +124,11 @@ impl Default for Config {
             git_committer_name: BOT_NAME.to_owned(),
             git_committer_email: BOT_EMAIL.to_owned(),
             tag: true,
+            floating_tags: Vec::new(),
             push: true,
             vcs_release: true,
+            check: Check::default(),
+            lint: Lint::default(),
             remote: "origin".to_owned(),
             forge: ForgeChoice::Auto,
             network: Network::default(),
@@ -105,6 +137,24 @@ impl Default for Config {
 }
 
 impl Config {
+    /// Refuses the settings that are each fine, but not together.
+    pub fn validate(&self) -> Result<()> {
+        let template = self.tag_format.as_ref();
+        let (key, fault) = match () {
+            () if self.strategy == Strategy::Verbatim => return Ok(()),
+            () if template.is_some_and(|it| !it.has_version()) => ("tag-format", "a tag format that lacks `{version}`"),
+            () if template.is_some_and(|it| it.around_version("").is_none()) => {
+                ("tag-format", "a tag format with `{now:…}` or a second `{version}`")
+            }
+            () if self.version_from.is_some() => ("version-from", "`version-from`"),
+            () if self.when != When::Untagged => ("when", "`when`"),
+            () => return Ok(()),
+        };
+        Err(Error::usage(format!("{fault} works only with the strategy `verbatim`"))
+            .help("change it or the strategy; docs/versions.md compares the strategies")
+            .setting(key))
+    }
+
     pub fn commits(&self) -> bool {
         self.commit && self.mode == Mode::Push
     }
@@ -129,6 +179,25 @@ pub enum Strategy {
     Auto,
     Commits,
     Declared,
+    Date,
+    Verbatim,
+}
+
+/// When the strategy `verbatim` releases.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum When {
+    Untagged,
+    Always,
+    Never,
+}
+
+/// How much of the version a floating tag keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Floating {
+    Major,
+    Minor,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -177,4 +246,18 @@ pub struct Request {
     pub prerelease: bool,
     pub prerelease_token: Option<Token>,
     pub build_metadata: Option<BuildMetadata>,
+}
+
+impl Request {
+    pub fn suits(&self, strategy: Strategy) -> Result<()> {
+        let steers = self.force.is_some() || self.prerelease || self.build_metadata.is_some();
+        if steers && matches!(strategy, Strategy::Date | Strategy::Verbatim) {
+            return Err(Error::usage(
+                "with this strategy, a version cannot be forced, made a prerelease or given metadata",
+            )
+            .help("leave out `force`, `prerelease` and `build-metadata`, or use the strategy `auto`")
+            .setting("strategy"));
+        }
+        Ok(())
+    }
 }

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use serde_json::Value;
 
 use super::Config;
-use super::load::explain;
+use super::dialects::{Entry, Translation};
+use super::native::explain;
 use crate::error::{Error, Place, Result};
 
 #[derive(Default)]
@@ -32,14 +33,27 @@ impl Settings {
     }
 
     pub fn apply(&mut self, Override { key, value, origin }: &Override) -> Result<()> {
-        let mut values = self.values();
-        values.insert((*key).to_owned(), value.clone());
-        self.config = serde_json::from_value(Value::Object(values)).map_err(|error| {
-            let error = explain(&error.to_string());
-            Error { message: format!("{origin}: {}", error.message), ..error }
-        })?;
-        self.places.remove(*key);
-        self.overridden.insert(key, origin.clone());
+        self.set(key, value.clone())
+            .map_err(|error| Error { message: format!("{origin}: {}", error.message), ..error })?;
+        self.places.remove(table_of(key));
+        self.overridden.insert(table_of(key), origin.clone());
+        Ok(())
+    }
+
+    pub(super) fn adopt(&mut self, translation: Translation) -> Result<()> {
+        for Entry { key, value, place } in translation.entries {
+            self.set(key, value).map_err(|error| error.at(place.clone()))?;
+            self.places.entry(table_of(key).to_owned()).or_insert(place);
+        }
+        self.warnings.extend(translation.warnings);
+        Ok(())
+    }
+
+    /// `key` may be dotted.
+    fn set(&mut self, key: &str, value: Value) -> Result<()> {
+        let mut values = Value::Object(self.values());
+        *key.split('.').fold(&mut values, |table, part| &mut table[part]) = value;
+        self.config = serde_json::from_value(values).map_err(|error| explain(&error.to_string()))?;
         Ok(())
     }
 
@@ -61,4 +75,8 @@ impl Settings {
             _ => error,
         }
     }
+}
+
+fn table_of(key: &str) -> &str {
+    key.split('.').next().unwrap_or(key)
 }

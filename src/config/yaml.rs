@@ -5,6 +5,10 @@ use serde_path_to_error::Segment;
 
 use crate::stamp::{self, Span};
 
+pub fn is_yaml(path: &str) -> bool {
+    [".yml", ".yaml"].iter().any(|extension| path.to_lowercase().ends_with(extension))
+}
+
 pub fn parse<T: DeserializeOwned + Default>(text: &str) -> Result<T, (String, Span)> {
     let parsed = serde_path_to_error::deserialize::<_, Option<T>>(serde_yaml::Deserializer::from_str(text));
     parsed.map(Option::unwrap_or_default).map_err(|error| {

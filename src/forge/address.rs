@@ -93,6 +93,22 @@ impl Address {
         }))
     }
 
+    /// The repository that the event's pull request goes to, if this one is the fork that it comes from.
+    pub fn upstream_of_fork(&self, payload: &serde_json::Value) -> Option<Self> {
+        let name = |side: &str| payload["pull_request"][side]["repo"]["full_name"].as_str();
+        let base = name("base").filter(|base| !base.eq_ignore_ascii_case(&self.repository))?;
+        let git = parse(&format!("{}/{base}.git", trimmed(&self.server))).ok();
+        name("head")?.eq_ignore_ascii_case(&self.repository).then(|| Self {
+            repository: base.to_owned(),
+            git,
+            ..self.clone()
+        })
+    }
+
+    pub fn git_url(&self) -> Option<String> {
+        self.git.as_ref().map(Url::to_string)
+    }
+
     pub fn links(&self) -> Links {
         Links { repository: format!("{}/{}", trimmed(&self.server), self.repository) }
     }
@@ -179,7 +195,16 @@ mod tests {
     use crate::environment::Job;
 
     fn resolve(remote: &str, server: Option<&str>) -> Option<String> {
-        let job = Job { event: None, payload: ().into(), git_ref: None, sha: None, run_id: None, is_rerun: false };
+        let job = Job {
+            event: None,
+            payload: ().into(),
+            git_ref: None,
+            base_ref: None,
+            head_ref: None,
+            sha: None,
+            run_id: None,
+            is_rerun: false,
+        };
         let repository = server.map(|_| "o/r".to_owned());
         let environment =
             Environment { token: None, server_url: server.map(str::to_owned), api_url: None, repository, job };

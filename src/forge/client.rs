@@ -90,6 +90,13 @@ impl GitHub {
         }
     }
 
+    pub(super) fn delete(&self, path: &[&str]) -> Result<(), Failure> {
+        match self.send(Request::new(Method::DELETE, self.url(path), ""), &|_| ()) {
+            Err(failure) if failure.rejection(404).is_none() => Err(failure),
+            _ => Ok(()),
+        }
+    }
+
     /// Reads a list, page by page, until `is_enough` says so or it ends.
     pub(super) fn list<T: DeserializeOwned>(
         &self,

@@ -1,7 +1,8 @@
-//! The only user of octocrab: where the repository is hosted, and GitHub's tags and releases.
+//! The only user of octocrab: where the repository is hosted, and GitHub's tags, releases and pull requests.
 
 mod address;
 mod client;
+mod pulls;
 mod releases;
 mod tags;
 

@@ -33,9 +33,14 @@ struct Asset {
     digest: Option<String>,
 }
 
+#[derive(Deserialize)]
+struct Notes {
+    body: String,
+}
+
 pub struct NewRelease<'a> {
     pub tag: &'a str,
-    pub notes: &'a str,
+    pub notes: String,
     pub is_prerelease: bool,
     pub is_latest: bool,
 }
@@ -51,6 +56,19 @@ pub enum Reach {
 impl GitHub {
     pub fn is_published(&self, tag: &str) -> Result<bool> {
         retry(&self.network, &format!("look up the release `{tag}`"), |_| Ok(self.published(tag)?.is_some()))
+    }
+
+    /// GitHub's own notes for `tag`; the inner error is a server's reason for writing none.
+    pub fn generate_notes(&self, tag: &str, previous_tag: Option<&str>) -> Result<Result<String, Error>> {
+        let task = format!("have GitHub write the notes of `{tag}`");
+        let mut body = json!({"tag_name": tag});
+        previous_tag.into_iter().for_each(|previous| body["previous_tag_name"] = previous.into());
+        retry(&self.network, &task, |_| {
+            match self.write::<Notes>(Method::POST, &["releases", "generate-notes"], &body) {
+                Err(failure @ Failure::Rejected { .. }) => Ok(Err(failure.into_error(&task))),
+                notes => Ok(Ok(notes?.body)),
+            }
+        })
     }
 
     fn published(&self, tag: &str) -> Result<Option<HostedRelease>, Failure> {
@@ -94,7 +112,7 @@ impl GitHub {
             });
             // Notes that somebody wrote into the draft are kept.
             if draft.body.as_deref().unwrap_or_default().trim().is_empty() {
-                body["body"] = new.notes.into();
+                body["body"] = new.notes.as_str().into();
             }
             match self.write(Method::PATCH, &path, &body) {
                 Err(failure) if failure.rejection(422).is_some() => self.published(new.tag)?.ok_or(failure),
@@ -143,13 +161,6 @@ impl GitHub {
                 reply => reply.map(|_| true),
             }
         })
-    }
-
-    fn delete(&self, path: &[&str]) -> Result<(), Failure> {
-        match self.send(Request::new(Method::DELETE, self.url(path), ""), &|_| ()) {
-            Err(failure) if failure.rejection(404).is_none() => Err(failure),
-            _ => Ok(()),
-        }
     }
 }
 

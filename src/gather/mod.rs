@@ -1,14 +1,24 @@
 //! Reads the repository and its remote into `Facts`.
 
+mod messages;
+mod nearest;
 mod own_work;
 mod position;
+mod review;
+mod source;
 mod tags;
+pub mod verbatim;
+mod versions;
 mod walker;
 
 use tags::TagBook;
 use walker::Walker;
 
-use crate::config::ForgeChoice;
+pub use messages::messages;
+pub use nearest::describe;
+pub use review::{Named, Review};
+
+use crate::config::{Action, ForgeChoice, Strategy};
 use crate::error::{Error, Kind, Result};
 use crate::git::{Identity, Listing};
 use crate::history::CommitId;
@@ -21,6 +31,8 @@ use crate::workspace::Project;
 pub enum Purpose {
     /// No network, if the checkout has history and tags.
     Version,
+    /// As `Version`, about the checkout itself even if a release commit followed it.
+    BuildId,
     /// As `Version`, with all of the history.
     Changelog,
     /// As `Release`, but a complete checkout is enough when the remote does not answer.
@@ -36,7 +48,7 @@ impl Purpose {
 
 pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
     let config = session.config();
-    let checkout = session.repo.head()?;
+    let mut checkout = session.repo.head()?;
     let mut project = discover(session, checkout)?;
     let package = package_name(session, &project)?;
     let position = position::of(session, purpose);
@@ -58,10 +70,16 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         tags = tags.with_remote(session, &package, &project, listing);
     }
     let default_branch = position::default_branch(session, listing.as_ref());
-    let channel =
-        Channel::of(config, &position, default_branch.as_deref()).ok().filter(|_| purpose != Purpose::Changelog);
+    let channel = Channel::of(config, &position, default_branch.as_deref())
+        .ok()
+        .filter(|_| !matches!(purpose, Purpose::Changelog | Purpose::BuildId));
 
     let mut walker = Walker::new(session, listing.as_ref(), position.branch(), checkout, tags.releases.is_empty());
+    let merge = channel.as_ref().and_then(|_| merge_commit(session, &mut walker, &project, checkout));
+    let needs_checkout = merge.is_some();
+    if let Some(merge) = merge {
+        (checkout, project) = merge;
+    }
     let (mut head, mut remote_branch) = (checkout, RemoteBranch::NotAsked);
     if let Some(channel) = &channel {
         remote_branch = walker.compare_with_remote(checkout)?;
@@ -88,7 +106,11 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
                 answer => known.is_published = answer?,
             }
         }
-        let is_settled = known.is_published && known.tag_state == TagState::Present && !known.is_from_this_run;
+        known.due = listing.as_ref().map_or(Vec::new(), |listing| tags::due_numbers(listing, &known.tag, known.commit));
+        let is_settled = known.is_published
+            && known.due.is_empty()
+            && known.tag_state == TagState::Present
+            && !known.is_from_this_run;
         if known.is_ours && (!is_settled || matches!(remote_branch, RemoteBranch::Behind(_))) {
             // Its notes are needed again, and they reach back to the release before it.
             walker.read_back(known.commit, &tags.releases[..rank])?;
@@ -116,6 +138,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         package,
         project,
         checkout,
+        needs_checkout,
         head,
         position,
         default_branch,
@@ -123,6 +146,23 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         obstacles,
         warnings,
     })
+}
+
+/// The event's merge commit, if the checkout is at another and the remote's branch has that one.
+fn merge_commit(
+    session: &Session,
+    walker: &mut Walker,
+    project: &Project,
+    checkout: CommitId,
+) -> Option<(CommitId, Project)> {
+    let commit = position::merged(session)?.1.filter(|&commit| commit != checkout)?;
+    let is_on_branch =
+        matches!(walker.compare_with_remote(commit).ok()?, RemoteBranch::AtHead | RemoteBranch::MovedOn(_));
+    walker.obtain(commit, &[]).ok().filter(|()| is_on_branch)?;
+    let merged = discover(session, commit).ok()?;
+    // An earlier step of this job may have raised the version after the merge.
+    let version = |project: &Project| project.declared().map(|(version, _)| version);
+    (session.config().strategy == Strategy::Date || version(&merged) == version(project)).then_some((commit, merged))
 }
 
 pub fn discover(session: &Session, commit: CommitId) -> Result<Project> {
@@ -173,9 +213,21 @@ fn destination(session: &Session) -> Destination {
 fn missing_means(session: &Session) -> Vec<Error> {
     let config = session.config();
     let lacks_token = destination(session) == Destination::GitHub && session.environment.token.is_none();
-    let remote = (config.pushes() && !session.has_remote()).then(|| session.remote().err()).flatten();
+
     let identity = Identity::new(&config.git_committer_name, &config.git_committer_email).err();
-    [lacks_token.then(no_token), remote, identity].into_iter().flatten().collect()
+    lacks_token.then(no_token).into_iter().chain(missing_remotes(session)).chain(identity).collect()
+}
+
+fn missing_remotes(session: &Session) -> Vec<Error> {
+    let config = session.config();
+    let named = config.before_tag.iter().chain(&config.after_tag).filter_map(|action| match action {
+        Action::Run(_) => None,
+        Action::PushTag(remote) => Some(remote),
+        Action::MoveTag { remote, .. } => Some(remote.as_ref().unwrap_or(&config.remote)),
+    });
+    let own = if config.strategy == Strategy::Verbatim { config.tag } else { config.pushes() };
+    let all = own.then_some(&config.remote).into_iter().chain(named).filter(|_| config.push);
+    all.filter_map(|name| session.require_remote(name).err()).take(1).collect()
 }
 
 /// The remote's branches and tags, unless the run can do without them.
@@ -198,7 +250,7 @@ fn listing(session: &Session, is_needed: bool, is_wanted: bool, warnings: &mut V
     }
     let listing = session.remote()?.list_once();
     crate::interrupt::check()?;
-    Ok(listing.inspect_err(|error| warnings.push(format!("going by the local tags alone: {}", error.message))).ok())
+    Ok(listing.inspect_err(|error| warnings.push(format!("going by the checkout alone: {}", error.message))).ok())
 }
 
 fn uncommitted(session: &Session, project: &Project) -> Result<Vec<(String, Vec<u8>)>> {

@@ -1,9 +1,12 @@
 //! Which branch this run is about.
 
 use super::Purpose;
+use crate::config::Strategy;
 use crate::environment::Job;
-use crate::git::Listing;
+use crate::git::{Listing, parse_id};
+use crate::history::CommitId;
 use crate::plan::Position;
+use crate::proposal::MERGE_QUEUE;
 use crate::session::Session;
 
 pub fn of(session: &Session, purpose: Purpose) -> Position {
@@ -11,14 +14,15 @@ pub fn of(session: &Session, purpose: Purpose) -> Position {
     let named = session.request.branch.as_deref().map(|name| name.strip_prefix("refs/heads/").unwrap_or(name));
     // Naming a branch previews a pull request, but never publishes one.
     if let Some(what) = unmerged(job).filter(|_| named.is_none() || purpose == Purpose::Release) {
-        return Position::NeverReleases(what.to_owned());
+        return Position::Unmerged(what);
     }
+    let named = named.or(merged(session).map(|(branch, _)| branch));
     let checked_out = session.repo.branch();
     // A merged pull request's ref arrives without `refs/heads/`.
     let of_job = job.git_ref.as_deref().map(|name| name.strip_prefix("refs/heads/").unwrap_or(name));
     match named.or(checked_out.as_deref()).or(of_job) {
-        Some(name) if name.starts_with("refs/tags/") => Position::NeverReleases("a run for a tag".to_owned()),
-        Some(name) if name.starts_with(MERGE_QUEUE) => Position::NeverReleases("a merge queue".to_owned()),
+        Some(name) if name.starts_with("refs/tags/") => Position::Tag,
+        Some(name) if name.starts_with(MERGE_QUEUE) => Position::Unmerged("a merge queue"),
         Some(name) if !name.starts_with("refs/") => {
             Position::Branch { name: name.to_owned(), is_checked_out: checked_out.as_deref() == Some(name) }
         }
@@ -26,7 +30,12 @@ pub fn of(session: &Session, purpose: Purpose) -> Position {
     }
 }
 
-const MERGE_QUEUE: &str = "gh-readonly-queue/";
+/// The branch and the commit that a merged pull request led to, for the strategies that tag that commit.
+pub fn merged(session: &Session) -> Option<(&str, Option<CommitId>)> {
+    let pull = &session.environment.job.payload["pull_request"];
+    let tags_it = matches!(session.config().strategy, Strategy::Date | Strategy::Declared) && pull["merged"] == true;
+    Some((pull["base"]["ref"].as_str().filter(|_| tags_it)?, pull["merge_commit_sha"].as_str().and_then(parse_id)))
+}
 
 /// Names the kind of run, if its code has not been merged yet.
 fn unmerged(job: &Job) -> Option<&'static str> {

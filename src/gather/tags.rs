@@ -1,8 +1,10 @@
 //! The release tags, local and remote. Where the two differ, the remote is the record.
 
+use crate::config::{Config, Strategy};
 use crate::error::Result;
 use crate::git::{Depth, Listing, Tags};
-use crate::plan::{Known, TagState};
+use crate::history::CommitId;
+use crate::plan::{Known, TagState, parse_due_ref};
 use crate::session::Session;
 use crate::version::{Spelling, TagFormat};
 use crate::workspace::Project;
@@ -14,6 +16,28 @@ pub struct TagBook {
     local: Tags,
     /// `None` when the remote was not asked.
     remote: Option<Tags>,
+}
+
+pub fn tag_format(config: &Config, package: &str, project: &Project, tags: &Tags) -> TagFormat {
+    match (config.strategy, &config.tag_format) {
+        (Strategy::Date, None) => TagFormat::infer_dated(tags.keys().map(String::as_str), &config.date_format),
+        (Strategy::Date, Some(_)) => numbered_format(config, package, project, tags).of_dates(&config.date_format),
+        _ => numbered_format(config, package, project, tags),
+    }
+}
+
+fn numbered_format(config: &Config, package: &str, project: &Project, tags: &Tags) -> TagFormat {
+    let declared = || project.declared().map(|(version, _)| version);
+    match config.tag_format.as_ref().and_then(|template| template.around_version(package)) {
+        Some((prefix, suffix)) => TagFormat::new(prefix, suffix),
+        None => TagFormat::infer(tags.keys().map(String::as_str), package, declared().as_ref()),
+    }
+}
+
+/// The follow-ups that the remote records as due for `tag` on `commit`.
+pub fn due_numbers(listing: &Listing, tag: &str, commit: CommitId) -> Vec<usize> {
+    let records = listing.refs().filter(|(_, at)| *at == commit).filter_map(|(name, _)| parse_due_ref(name));
+    records.filter(|(of, _)| *of == tag).map(|(_, number)| number).collect()
 }
 
 impl TagBook {
@@ -28,20 +52,23 @@ impl TagBook {
     fn new(session: &Session, package: &str, project: &Project, local: Tags, remote: Option<Tags>) -> Self {
         let mut all = local.clone();
         all.extend(remote.clone().unwrap_or_default());
-        let names = all.keys().map(String::as_str);
-        let format = match &session.config().tag_format {
-            Some(format) => format.with_name(package),
-            None => TagFormat::infer(names, package, project.declared().map(|(version, _)| version).as_ref()),
-        };
+        let format = tag_format(session.config(), package, project, &all);
         let known = |(tag, version): (&str, _)| {
             let is_shared = remote.as_ref().is_none_or(|remote| remote.contains_key(tag));
             Known::new(version, tag, all[tag].commit, if is_shared { TagState::Present } else { TagState::LocalOnly })
         };
-        let mut releases: Vec<Known> = format
-            .releases(all.iter().map(|(name, target)| (name.as_str(), target.commit)))
-            .into_iter()
-            .map(known)
-            .collect();
+        let read = |format: &TagFormat| format.releases(all.iter().map(|(name, it)| (name.as_str(), it.commit)));
+        let mut found = read(&format);
+        if session.config().strategy == Strategy::Date {
+            // What was released before the first date gives that one's notes their start.
+            let first = found.iter().map(|(_, version)| version).min().cloned();
+            let earlier = read(&numbered_format(session.config(), package, project, &all)).into_iter();
+            found
+                .extend(earlier.filter(|(tag, it)| {
+                    format.version(tag).is_none() && first.as_ref().is_none_or(|first| it < first)
+                }));
+        }
+        let mut releases: Vec<Known> = found.into_iter().map(known).collect();
         releases.sort_by(|a, b| a.version.cmp(&b.version));
         Self { format, releases, local, remote }
     }

@@ -15,7 +15,7 @@ const GROWTH: usize = 4;
 const LAST_DEPTH: usize = 5000;
 
 /// A remote ref, and the commit that it was listed at.
-type Want = (String, CommitId);
+pub type Want = (String, CommitId);
 
 pub struct Walker<'a> {
     pub history: History,
@@ -75,6 +75,24 @@ impl<'a> Walker<'a> {
         })
     }
 
+    /// Reads along first parents until a commit `is_goal`; where none is, reads everything.
+    pub fn read_first_parents(&mut self, head: CommitId, is_goal: impl Fn(CommitId) -> bool) -> Result<()> {
+        self.read_until(head, |history| {
+            (!history.first_parents(head).any(&is_goal) && !history.is_certain(head, None, &[])).then(Vec::new)
+        })
+    }
+
+    /// Reads both lines back to where they part.
+    pub fn read_apart(&mut self, head: CommitId, base: CommitId, wants: &[Want]) -> Result<()> {
+        self.obtain(base, wants)?;
+        self.read_until(head, |history| (!history.is_certain_apart(head, base)).then(|| wants.to_vec()))
+    }
+
+    /// Makes sure that the checkout has `commit`, which the refs `wants` lead to.
+    pub fn obtain(&mut self, commit: CommitId, wants: &[Want]) -> Result<()> {
+        self.read_until(commit, |history| history.get(commit).is_none().then(|| wants.to_vec()))
+    }
+
     /// `open` gives `None` once it has its answer, else the other refs whose history it needs.
     fn read_until(&mut self, head: CommitId, open: impl Fn(&History) -> Option<Vec<Want>>) -> Result<()> {
         self.history.want(head);
@@ -86,9 +104,13 @@ impl<'a> Walker<'a> {
             }
             if self.history.is_certain(head, None, &[]) {
                 break;
+            } else if self.fetch_by_id(head)? {
+                continue;
             }
-            return Err(Error::usage("the history ends before the last release, and the remote has no more of it")
-                .help("check out with `fetch-depth: 0`, from a remote that has the whole history"));
+            return Err(Error::usage(
+                "the checkout lacks a part of the history that is needed, and the remote has no more of it",
+            )
+            .help("check out with `fetch-depth: 0`, from a remote that has the whole history"));
         }
         Ok(())
     }
@@ -123,6 +145,16 @@ impl<'a> Walker<'a> {
             self.session.remote()?.fetch(&names, Depth::Unchanged)?;
         }
         Ok(!names.is_empty())
+    }
+
+    /// The last resort, for a commit that no ref leads to any more, as after a forced push.
+    fn fetch_by_id(&mut self, commit: CommitId) -> Result<bool> {
+        if self.listing.is_none() || !self.fetched.insert(commit.to_string()) {
+            return Ok(false);
+        }
+        let depth = if self.session.repo.is_shallow() { Depth::Full } else { Depth::Unchanged };
+        let is_fetched = self.session.remote()?.fetch(&[commit.to_string()], depth).is_ok();
+        interrupt::check().map(|()| is_fetched)
     }
 
     fn deepen(&mut self, wants: &[Want]) -> Result<bool> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::time::Duration;
 
-use super::remote::{Channel, Depth, Listing, Pushed, Route};
+use super::remote::{Channel, Depth, Listing, Pushed, Route, Update};
 use super::{Repo, parse_id};
 use crate::config::Network;
 use crate::error::{Error, Result};
@@ -117,10 +117,11 @@ impl Channel for GitProgram {
         self.succeed(&arguments, &(refs.join("\n") + "\n"), TRANSFER_LIMIT).map(drop)
     }
 
-    fn push(&self, object: CommitId, name: &str, expected: Option<CommitId>) -> Result<Pushed, Failure> {
-        // The lease forces nothing, as `object` descends from `expected`; it refuses any other state.
+    fn push(&self, update: Update) -> Result<Pushed, Failure> {
+        let Update { name, expected, .. } = update;
+        // The lease refuses any other state. It forces no branch, as the new commit descends from `expected`.
         let lease = format!("--force-with-lease={name}:{}", expected.map(|id| id.to_string()).unwrap_or_default());
-        let refspec = format!("{object}:{name}");
+        let refspec = update.refspec();
         let output = self.run(
             &["push", "--porcelain", "--no-verify", "--no-follow-tags", &lease, "--", &self.remote, &refspec],
             "",

@@ -96,6 +96,20 @@ impl Repo {
         }
     }
 
+    /// The commit that git would take `revision` for.
+    pub fn resolve(&self, revision: &str) -> Option<CommitId> {
+        Some(id(self.inner.revparse_single(revision).ok()?.peel_to_commit().ok()?.id()))
+    }
+
+    /// What starts a comment in a commit message's draft.
+    pub fn comment_mark(&self) -> String {
+        let setting = |key| self.inner.config().and_then(|config| config.get_string(key)).ok();
+        setting("core.commentString")
+            .or(setting("core.commentChar"))
+            .filter(|it| it != "auto")
+            .unwrap_or("#".to_owned())
+    }
+
     /// The checked-out branch; `None` when HEAD is detached.
     pub fn branch(&self) -> Option<String> {
         self.symbolic_target("HEAD", "refs/heads/")
@@ -119,6 +133,10 @@ impl Repo {
     pub fn remote_url(&self, name: &str) -> Option<String> {
         let remote = self.inner.find_remote(name).ok()?;
         Some(String::from_utf8_lossy(remote.pushurl_bytes().unwrap_or(remote.url_bytes())).into_owned())
+    }
+
+    pub fn has_remotes(&self) -> bool {
+        self.inner.remotes().is_ok_and(|remotes| !remotes.is_empty())
     }
 
     pub fn is_shallow(&self) -> bool {
@@ -179,11 +197,18 @@ impl Repo {
 
     /// The paths whose content differs between two commits.
     pub fn changed_paths(&self, from: CommitId, to: CommitId) -> Result<Vec<String>> {
-        let diff = self.inner.diff_tree_to_tree(Some(&self.tree(from)?), Some(&self.tree(to)?), None)?;
-        let paths = diff
-            .deltas()
-            .filter_map(|delta| Some(String::from_utf8_lossy(delta.new_file().path_bytes()?).into_owned()));
-        Ok(paths.collect())
+        Ok(paths_of(&self.inner.diff_tree_to_tree(Some(&self.tree(from)?), Some(&self.tree(to)?), None)?))
+    }
+
+    /// As `changed_paths`, up to the working tree with its new files.
+    pub fn paths_changed_since(&self, from: CommitId) -> Result<Vec<String>> {
+        let mut options = git2::DiffOptions::new();
+        options.include_untracked(true).recurse_untracked_dirs(true);
+        let mut paths =
+            paths_of(&self.inner.diff_tree_to_workdir_with_index(Some(&self.tree(self.head()?)?), Some(&mut options))?);
+        paths.retain(|path| !self.is_left_out(path).unwrap_or(false));
+        paths.extend(self.changed_paths(from, self.head()?)?);
+        Ok(paths)
     }
 
     fn tree(&self, commit: CommitId) -> Result<git2::Tree<'_>> {
@@ -193,6 +218,12 @@ impl Repo {
         }
         Ok(self.inner.find_tree(tree)?)
     }
+}
+
+fn paths_of(diff: &git2::Diff) -> Vec<String> {
+    diff.deltas()
+        .filter_map(|delta| Some(String::from_utf8_lossy(delta.new_file().path_bytes()?).into_owned()))
+        .collect()
 }
 
 /// Text that can steer no terminal or log: LF line ends, and no control or direction characters.

@@ -6,12 +6,11 @@ use std::sync::Arc;
 
 use git2::{AutotagOption, Direction, ErrorClass, ErrorCode, FetchOptions, PushOptions, RemoteCallbacks, Repository};
 
-use super::remote::{Channel, Depth, Listing, Pushed, Route};
+use super::remote::{Channel, Depth, Listing, Pushed, Route, Update};
 use super::transport::Connection;
 use super::{Repo, id, oid};
 use crate::config::Network;
 use crate::error::{Error, Result};
-use crate::history::CommitId;
 use crate::net::Failure;
 
 pub struct Native {
@@ -64,7 +63,9 @@ impl Channel for Native {
         self.with_remote(|remote| remote.download(refs, Some(&mut options)))
     }
 
-    fn push(&self, object: CommitId, name: &str, expected: Option<CommitId>) -> Result<Pushed, Failure> {
+    fn push(&self, update: Update) -> Result<Pushed, Failure> {
+        let Update { name, object, expected, is_forced } = update;
+        let refspec = format!("{}{}", if is_forced { "+" } else { "" }, update.refspec());
         let remarks = RefCell::new(Vec::new());
         let verdict = RefCell::new(None);
         let stale = || Some(Pushed::Refused(format!("`{name}` has changed on the remote")));
@@ -74,7 +75,7 @@ impl Channel for Native {
             if found == expected.map(oid) {
                 return Ok(());
             }
-            verdict.replace(if found == Some(oid(object)) { Some(Pushed::Accepted) } else { stale() });
+            verdict.replace(if found == object.map(oid) { Some(Pushed::Accepted) } else { stale() });
             Err(git2::Error::from_str("nothing to push"))
         });
         callbacks.sideband_progress(|text| {
@@ -89,7 +90,7 @@ impl Channel for Native {
         });
         let mut options = PushOptions::new();
         options.remote_callbacks(callbacks);
-        let outcome = self.with_remote(|remote| match remote.push(&[format!("{object}:{name}")], Some(&mut options)) {
+        let outcome = self.with_remote(|remote| match remote.push(&[refspec], Some(&mut options)) {
             Err(error) if error.code() == ErrorCode::NotFastForward => Ok(stale()),
             outcome => outcome.map(|()| None),
         });

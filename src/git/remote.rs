@@ -44,10 +44,26 @@ pub enum Pushed {
     Refused(String),
 }
 
+/// Sets the ref `name` to `object`, or deletes it, if it still is at `expected`.
+#[derive(Clone, Copy)]
+pub(super) struct Update<'a> {
+    pub name: &'a str,
+    pub object: Option<CommitId>,
+    pub expected: Option<CommitId>,
+    /// `object` need not descend from `expected`.
+    pub is_forced: bool,
+}
+
+impl Update<'_> {
+    pub fn refspec(&self) -> String {
+        format!("{}:{}", self.object.map(|id| id.to_string()).unwrap_or_default(), self.name)
+    }
+}
+
 pub(super) trait Channel {
     fn list(&self) -> Result<Listing, Failure>;
     fn fetch(&self, refs: &[String], depth: Depth) -> Result<(), Failure>;
-    fn push(&self, object: CommitId, name: &str, expected: Option<CommitId>) -> Result<Pushed, Failure>;
+    fn push(&self, update: Update) -> Result<Pushed, Failure>;
 }
 
 pub struct Remote {
@@ -86,13 +102,33 @@ impl Remote {
     /// Sets the ref `name` if it still is at `expected`, which `object` must descend from.
     /// That condition makes a repeat safe: after a try that was carried out, it sends nothing.
     pub fn push(&self, object: CommitId, name: &str, expected: Option<CommitId>) -> Result<Pushed> {
-        retry(&self.network, &format!("push `{name}`"), |_| self.channel.push(object, name, expected))
+        self.update(Update { name, object: Some(object), expected, is_forced: false })
+    }
+
+    /// As `push`, for a ref that may go anywhere, or away.
+    pub fn replace(&self, name: &str, object: Option<CommitId>, expected: Option<CommitId>) -> Result<Pushed> {
+        match self.update(Update { name, object, expected, is_forced: true })? {
+            Pushed::Refused(_) if self.list()?.get(name) == object => Ok(Pushed::Accepted),
+            verdict => Ok(verdict),
+        }
+    }
+
+    fn update(&self, update: Update) -> Result<Pushed> {
+        retry(&self.network, &format!("push `{}`", update.name), |_| self.channel.push(update))
     }
 }
 
 impl Listing {
     pub fn branch(&self, name: &str) -> Option<CommitId> {
-        self.refs.get(&format!("refs/heads/{name}")).copied()
+        self.get(&format!("refs/heads/{name}"))
+    }
+
+    pub fn get(&self, name: &str) -> Option<CommitId> {
+        self.refs.get(name).copied()
+    }
+
+    pub fn refs(&self) -> impl Iterator<Item = (&str, CommitId)> {
+        self.refs.iter().map(|(name, &object)| (name.as_str(), object))
     }
 
     pub fn has(&self, name: &str) -> bool {

@@ -24,6 +24,13 @@ impl Repo {
         Ok(Snapshot { repo: self, tree: self.tree(commit)?, is_working: false })
     }
 
+    /// A file of the working tree; the result carries the path that links lead to.
+    pub fn working_text(&self, path: &str) -> Result<Option<Text>> {
+        let file = inside(&self.root, path)?;
+        let read = || Text::decode(&relative(&self.root, &fs_err::canonicalize(&file)?), &fs_err::read(&file)?);
+        file.is_file().then(read).transpose()
+    }
+
     /// What `git add --all` would commit, but with the line ends that the files have on disk.
     pub fn working_snapshot(&self) -> Result<Snapshot<'_>> {
         Ok(Snapshot { is_working: true, ..self.snapshot(self.head()?)? })
@@ -33,12 +40,13 @@ impl Repo {
 impl Snapshot<'_> {
     /// Follows links within the repository; the result carries the path of the real file.
     pub fn text(&self, wanted: &str) -> Result<Option<Text>> {
-        if self.is_on_disk(wanted) {
-            let file = fs_err::canonicalize(inside(&self.repo.root, wanted)?)?;
-            let text = || Text::decode(&relative(&self.repo.root, &file), &fs_err::read(&file)?);
-            return file.is_file().then(text).transpose();
-        } else if self.is_working && !self.repo.is_left_out(wanted)? {
-            return Ok(None);
+        if self.is_working && self.is_ignored(wanted) { Ok(None) } else { self.named_text(wanted) }
+    }
+
+    /// As `text`, for a file that counts even if git ignores it.
+    pub fn named_text(&self, wanted: &str) -> Result<Option<Text>> {
+        if self.is_working && !self.repo.is_left_out(wanted)? {
+            return self.repo.working_text(wanted);
         }
         let mut path = wanted.to_owned();
         for _ in 0..MAX_LINKS {
@@ -59,6 +67,11 @@ impl Snapshot<'_> {
         Err(Error::usage(format!("the link `{wanted}` leads in a circle")).help("point it at a file"))
     }
 
+    /// Of the commit.
+    pub fn all_paths(&self) -> Result<Vec<String>> {
+        Ok(super::paths_of(&self.repo.inner.diff_tree_to_tree(None, Some(&self.tree), None)?))
+    }
+
     pub fn files_in(&self, directory: &str) -> Vec<String> {
         self.names(directory, ObjectType::Blob)
     }
@@ -67,9 +80,8 @@ impl Snapshot<'_> {
         self.names(directory, ObjectType::Tree)
     }
 
-    fn is_on_disk(&self, path: &str) -> bool {
-        let is_ignored = || self.entry(path).is_none() && self.repo.inner.is_path_ignored(path).unwrap_or(true);
-        self.is_working && self.repo.root.join(path).exists() && !is_ignored()
+    fn is_ignored(&self, path: &str) -> bool {
+        self.entry(path).is_none() && self.repo.inner.is_path_ignored(path).unwrap_or(true)
     }
 
     fn entry(&self, path: &str) -> Option<TreeEntry<'static>> {
@@ -87,7 +99,7 @@ impl Snapshot<'_> {
         let on_disk = self.is_working.then(|| fs_err::read_dir(self.repo.root.join(directory)).ok()).flatten();
         for found in on_disk.into_iter().flatten().flatten() {
             let name = found.file_name().to_string_lossy().into_owned();
-            let is_listed = join(directory, &name).is_ok_and(|path| self.is_on_disk(&path));
+            let is_listed = join(directory, &name).is_ok_and(|path| !self.is_ignored(&path));
             if is_listed && found.path().is_dir() == (kind == ObjectType::Tree) && !names.contains(&name) {
                 names.push(name);
             }

@@ -87,7 +87,7 @@ impl Repo {
     }
 
     /// Checks `commit` out in the empty `directory`, as a repository that borrows our objects.
-    pub fn check_out_copy(&self, commit: CommitId, tag: &str, directory: &Path) -> Result<()> {
+    pub fn check_out_copy(&self, commit: CommitId, tag: Option<&str>, directory: &Path) -> Result<()> {
         let git_directory = Repository::init(directory)?.path().to_owned();
         let objects = self.common_directory().join("objects");
         fs_err::write(git_directory.join("objects/info/alternates"), objects.as_os_str().as_encoded_bytes())?;
@@ -96,7 +96,7 @@ impl Repo {
         }
         let copy = Repository::open(directory)?;
         copy.set_head_detached(oid(commit))?;
-        copy.reference(&format!("refs/tags/{tag}"), oid(commit), true, "")?;
+        tag.map(|tag| copy.reference(&format!("refs/tags/{tag}"), oid(commit), true, "")).transpose()?;
         Ok(copy.checkout_head(Some(CheckoutBuilder::new().force()))?)
     }
 }

@@ -51,9 +51,40 @@ impl Repo {
                 update.remove(path);
             }
         }
-        let tree = self.inner.find_tree(update.create_updated(&self.inner, &base)?)?;
+        self.commit_update(&parent, update, message, identity)
+    }
+
+    /// A commit on top of `parent` with new contents for files that it has. The working tree plays no part.
+    pub fn commit_contents<'a>(
+        &self,
+        parent: CommitId,
+        files: impl Iterator<Item = (&'a str, &'a [u8])>,
+        message: &str,
+        identity: &Identity,
+    ) -> Result<CommitId> {
+        let base = self.tree(parent)?;
+        let mut update = TreeUpdateBuilder::new();
+        for (path, content) in files {
+            let is_executable = base.get_path(Path::new(path))?.filemode() == i32::from(FileMode::BlobExecutable);
+            update.upsert(
+                path,
+                self.inner.blob(content)?,
+                if is_executable { FileMode::BlobExecutable } else { FileMode::Blob },
+            );
+        }
+        self.commit_update(&self.inner.find_commit(oid(parent))?, update, message, identity)
+    }
+
+    fn commit_update(
+        &self,
+        parent: &git2::Commit,
+        mut update: TreeUpdateBuilder,
+        message: &str,
+        identity: &Identity,
+    ) -> Result<CommitId> {
+        let tree = self.inner.find_tree(update.create_updated(&self.inner, &parent.tree()?)?)?;
         let signature = identity.signature()?;
-        Ok(id(self.inner.commit(None, &signature, &signature, message, &tree, &[&parent])?))
+        Ok(id(self.inner.commit(None, &signature, &signature, message, &tree, &[parent])?))
     }
 
     /// A tracked file keeps its mode; a new one has the file system's.

@@ -56,6 +56,9 @@ pub struct Edition {
     pub previous_tag: Option<String>,
     pub is_prerelease: bool,
     pub date: Option<String>,
+    /// No commit asked for this release, so its commits need not follow the convention.
+    #[serde(skip)]
+    pub is_unprompted: bool,
 }
 
 #[derive(Serialize)]
@@ -124,6 +127,9 @@ pub fn build<'a>(
             Some((rank, title, None)) => sections.push(Section { rank, title, changes: vec![entry] }),
             None => other_changes.push(entry),
         }
+    }
+    if sections.is_empty() && edition.is_unprompted && !other_changes.is_empty() {
+        sections.push(Section { rank: None, title: "Changes", changes: std::mem::take(&mut other_changes) });
     }
     sections.sort_by_key(|section| (section.rank, section.title));
     let compare = |(links, from): (&Links, &String)| links.compare(from, edition.tag.as_deref().unwrap_or("HEAD"));

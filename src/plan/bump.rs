@@ -2,7 +2,7 @@
 
 use super::stamps::{Stamps, stamps};
 use crate::config::{Config, Request};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::version::{Rule, Version};
 use crate::workspace::Project;
 
@@ -23,15 +23,20 @@ pub fn bump(config: &Config, request: &Request, project: &Project, rule: &Rule) 
         Some(build) => next.with_build(build),
         None => next,
     };
-    Bump::to(config, project, &next)
+    Bump::to(config, project, &next, None)
 }
 
 impl Bump {
-    pub(super) fn to(config: &Config, project: &Project, version: &Version) -> Result<Self> {
+    /// `from` is the version that phrases still have, where that is not the project's.
+    pub(super) fn to(config: &Config, project: &Project, version: &Version, from: Option<&str>) -> Result<Self> {
         let spelling = project.spelling_with(config);
         let previous = project.stated()?.1.written();
+        if let Some(heading) = project.source.as_ref().filter(|file| file.text.path == project.changelog.path) {
+            let error = Error::usage("the version is that of the changelog's latest section").at(heading.place());
+            return Err(error.help(format!("add a section for {}", version.spelled(spelling))));
+        }
         project.can_hold(version, spelling)?;
-        let stamps = stamps(project, Some(previous), version, spelling)?;
+        let stamps = stamps(project, from.or(Some(previous)), version, spelling)?;
         Ok(Self { previous: previous.to_owned(), version: version.spelled(spelling), stamps })
     }
 }

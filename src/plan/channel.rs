@@ -1,7 +1,7 @@
 //! What a branch may release.
 
 use super::facts::Position;
-use crate::config::Config;
+use crate::config::{Config, Strategy};
 use crate::version::{Line, Token};
 
 #[derive(Clone, Debug, Default)]
@@ -17,10 +17,15 @@ impl Channel {
             Position::Branch { name, .. } => name,
             // Computing a version needs no branch; the plan's obstacles keep it from being pushed.
             Position::Detached => return Ok(Self::default()),
-            Position::NeverReleases(what) => return Err(format!("{what} never releases")),
+            Position::Unmerged(what) => return Err(format!("{what} never releases")),
+            Position::Tag => return Err("a run for a tag never releases".to_owned()),
         };
         let prerelease = config.prerelease_branches.iter().find(|(pattern, _)| pattern.matches(name));
-        let channel = Self { prerelease: prerelease.map(|(_, token)| token.clone()), line: Line::of_branch(name) };
+        let channel = match config.strategy {
+            // A date is neither a prerelease nor within a range.
+            Strategy::Date => Self::default(),
+            _ => Self { prerelease: prerelease.map(|(_, token)| token.clone()), line: Line::of_branch(name) },
+        };
         let is_listed = match (&config.branches, default_branch) {
             (Some(patterns), _) => patterns.iter().any(|pattern| pattern.matches(name)),
             (None, _) if channel.line.is_some() => true,

@@ -21,6 +21,7 @@ pub enum Cause {
     Promotion,
     /// The version in this file, released as it stands.
     Declared(String),
+    Date,
     /// The commits ask for less than this file already says.
     Floor(String),
     ForcedLevel,
@@ -29,6 +30,11 @@ pub enum Cause {
 }
 
 impl Cause {
+    /// Whether the release tags the commit as it is.
+    pub fn makes_no_edits(&self) -> bool {
+        matches!(self, Self::Declared(_) | Self::Date)
+    }
+
     /// Whether somebody named the very version.
     pub fn is_exact(&self) -> bool {
         matches!(self, Self::ForcedVersion | Self::Footer(_))
@@ -44,6 +50,7 @@ impl fmt::Display for Cause {
             }
             Self::Promotion => f.write_str("the latest prerelease is promoted"),
             Self::Declared(path) => write!(f, "`{path}` declares it"),
+            Self::Date => f.write_str("this commit has no date tag yet"),
             Self::Floor(path) => write!(f, "`{path}` is already at this version"),
             Self::ForcedLevel | Self::ForcedVersion => f.write_str("it is forced"),
             Self::Footer(commit) => write!(f, "the `Release-As` footer of {} asks for it", commit.short()),
@@ -54,6 +61,9 @@ impl fmt::Display for Cause {
 impl<'a> Planner<'a> {
     /// `None` when no release is due.
     pub(super) fn choose(&self, channel: &Channel, past: Past<'a>) -> Result<Option<Choice>> {
+        if self.config.strategy == Strategy::Date {
+            return self.choose_date(past);
+        }
         let unreleased = self.read(self.facts.head, past, past.latest);
         let token = self.prerelease_token(channel, past);
         let Some(mut choice) = self.candidate(past, &unreleased, token.as_ref())? else { return Ok(None) };

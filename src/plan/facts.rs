@@ -1,11 +1,11 @@
 //! Everything that the planner may know about the repository and its remote.
 
 use crate::config::Config;
-use crate::error::Error;
+use crate::error::{Error, Place};
 use crate::history::{CommitId, History};
 use crate::notes::{Edition, Links, Templates};
 use crate::version::{Spelling, TagFormat, Version};
-use crate::workspace::Project;
+use crate::workspace::{Project, VersionFile};
 
 pub struct Facts {
     pub package: String,
@@ -16,6 +16,8 @@ pub struct Facts {
     pub history: History,
     /// What is checked out.
     pub checkout: CommitId,
+    /// `checkout` is the event's merge commit, and has yet to be checked out.
+    pub needs_checkout: bool,
     /// What the plan is about: `checkout`, or the release commit that an earlier attempt made of it.
     pub head: CommitId,
     pub position: Position,
@@ -49,8 +51,10 @@ pub enum Position {
     },
     /// On no branch, and nothing names one.
     Detached,
-    /// A pull request, a merge queue or a tag; the text says which.
-    NeverReleases(String),
+    /// A pull request or a merge queue; the text says which.
+    Unmerged(&'static str),
+    /// A run that a tag started.
+    Tag,
 }
 
 impl Position {
@@ -99,6 +103,8 @@ pub struct Known {
     pub is_from_this_run: bool,
     /// False only when GitHub was asked and has no published release.
     pub is_published: bool,
+    /// The follow-ups that the remote records as due.
+    pub due: Vec<usize>,
 }
 
 impl Known {
@@ -113,6 +119,7 @@ impl Known {
             is_ours: false,
             is_from_this_run: false,
             is_published: true,
+            due: Vec::new(),
         }
     }
 }
@@ -122,6 +129,30 @@ pub enum TagState {
     Absent,
     LocalOnly,
     Present,
+}
+
+/// A version as somebody wrote it.
+pub struct Stated {
+    pub version: Version,
+    pub text: String,
+    /// Such as "`pyproject.toml`" or "the variable `VERSION`".
+    pub origin: String,
+    pub place: Option<Place>,
+    /// The standard that its place demands.
+    pub spelling: Option<Spelling>,
+}
+
+impl Stated {
+    pub fn of_file(file: &VersionFile) -> Result<Self, Error> {
+        let version = file.written().parse().map_err(|_| file.unreadable())?;
+        Ok(Self {
+            version,
+            text: file.written().to_owned(),
+            origin: format!("`{}`", file.text.path),
+            place: Some(file.place()),
+            spelling: file.spelling,
+        })
+    }
 }
 
 /// The releases that a commit builds on.
@@ -161,6 +192,7 @@ impl Facts {
             previous_tag: start.map(|known| known.tag.clone()),
             is_prerelease: release.is_some_and(|(version, ..)| version.is_prerelease()),
             date: release.map(|(.., time)| date(time)),
+            is_unprompted: false,
         }
     }
 

@@ -101,10 +101,7 @@ impl Planner<'_> {
         }
 
         let changelog = &facts.project.changelog;
-        if !matches!(cause, Cause::Declared(_))
-            && self.config.commits()
-            && Changelog::new(changelog).section(version).is_some()
-        {
+        if !cause.makes_no_edits() && self.config.commits() && Changelog::new(changelog).section(version).is_some() {
             cautions.push(format!(
                 "`{}` already has a section for {}, which stays as it is",
                 changelog.path,

@@ -1,15 +1,22 @@
 //! `Config` and `Facts` in, a `Plan` out: the releases, their reasons and their steps, as data.
 
+mod build_id;
 mod bump;
 mod channel;
+mod check;
 mod choose;
+mod date;
 mod edits;
 mod facts;
+mod follow_ups;
 mod guards;
+mod lint;
 mod model;
 mod releases;
+mod sequence;
 mod stamps;
-mod steps;
+mod step;
+mod verbatim;
 mod whole_changelog;
 
 use choose::Choice;
@@ -21,10 +28,16 @@ use crate::history::{Commit, CommitId};
 use crate::notes::Writer;
 use crate::version::Version;
 
+pub use build_id::{Description, Landmarks, build_id};
 pub use bump::{Bump, bump};
 pub use channel::Channel;
-pub use facts::{Destination, Facts, Known, Past, Position, RemoteBranch, TagState};
-pub use model::{Edit, Ignored, Label, Plan, Reason, Release, Skip, State, Step};
+pub use check::{CheckFacts, Comparison, Side, first_covered};
+pub use facts::{Destination, Facts, Known, Past, Position, RemoteBranch, Stated, TagState};
+pub use follow_ups::{due_ref, parse_due_ref};
+pub use lint::{LintFacts, Linting, lint};
+pub use model::{Edit, Ignored, Label, Plan, Reason, Release, Skip, State};
+pub use step::Step;
+pub use verbatim::{VerbatimFacts, plan as plan_verbatim, tag_name as verbatim_tag};
 pub use whole_changelog::whole_changelog;
 
 pub fn plan(config: &Config, request: &Request, facts: &Facts) -> Result<Plan> {
@@ -51,7 +64,11 @@ impl<'a> Planner<'a> {
         let is_repeat = past.latest.is_some_and(|known| self.is_repeat_of(known));
         let choice = if is_repeat { Ok(None) } else { self.choose(&channel, past) };
         // Behind the remote, a version rule may well say no, but that is for the run at the tip to hear.
-        let (due, left) = if self.overtaken_by().is_some() { (None, choice.ok().flatten()) } else { (choice?, None) };
+        let (due, left) = match choice {
+            Ok(Some(choice)) if self.stands_behind_the_tip(&choice, past) => (Some(choice), None),
+            choice if self.overtaken_by().is_some() => (None, choice.ok().flatten()),
+            choice => (choice?, None),
+        };
         self.add_releases(&mut plan, past, due.as_ref())?;
 
         let moved_to = past.latest.filter(|_| facts.head != facts.checkout).map(|known| self.label_of(known));
@@ -60,6 +77,17 @@ impl<'a> Planner<'a> {
         plan.skipped = plan.releases.is_empty().then(|| self.why_not(past, plan.next.as_ref()));
         plan.obstacles = self.obstacles(&plan.releases);
         Ok(plan)
+    }
+
+    /// A release with no edits belongs to its own commit, however far the branch has moved on,
+    /// unless a later date already covers it.
+    fn stands_behind_the_tip(&self, choice: &Choice, past: Past) -> bool {
+        let facts = self.facts;
+        let RemoteBranch::MovedOn(tip) = facts.remote_branch else { return false };
+        let later: Vec<CommitId> = facts.history.range(tip, [facts.head]).iter().map(|commit| commit.id).collect();
+        let is_covered =
+            self.config.strategy == Strategy::Date && facts.releases.iter().any(|it| later.contains(&it.commit));
+        choice.cause.makes_no_edits() && !is_covered && past.latest.is_none_or(|known| !self.is_unfinished(known))
     }
 
     /// First the release that an earlier run began, then the one that is `due`.
@@ -79,6 +107,12 @@ impl<'a> Planner<'a> {
             plan.warnings
                 .push(format!("this run only finishes `{}`; to force another version, start a new run", known.tag));
         }
+        let is_left = |known: &&Known| {
+            let is_due = follow_ups::is_due(self.config, &known.due)
+                || begun.is_some_and(|it| it.tag_state != TagState::Present);
+            known.commit != facts.head && !self.config.after_tag.is_empty() && is_due
+        };
+        plan.warnings.extend(past.latest.filter(is_left).map(|known| follow_ups::left_undone(&known.tag)));
         if let Some(choice) = due {
             let pushed = begun.map(|known| known.commit).filter(|&commit| self.is_unpushed(commit));
             plan.releases.push(self.fresh(choice, past, pushed, &mut plan.warnings)?);
@@ -114,22 +148,12 @@ impl<'a> Planner<'a> {
         let declared =
             || facts.project.declared().map(|(version, _)| Label { tag: String::new(), ..self.label(&version) });
         let current = past.latest.map(|known| self.label_of(known)).or_else(declared);
-        let last = past.latest.map_or_else(Version::default, |known| known.version.clone());
-        let distance =
-            facts.history.range(facts.head, past.latest.into_iter().chain(past.latest_final).map(|it| it.commit)).len();
         Plan {
-            package: facts.package.clone(),
-            path: if facts.project.directory.is_empty() { ".".to_owned() } else { facts.project.directory.clone() },
-            build_id: facts.spell(&if distance == 0 { last } else { last.after_commits(distance as u64) }),
+            build_id: build_id(self.config, facts),
             current,
-            links: facts.links.clone(),
             move_to: (facts.head != facts.checkout).then_some(facts.head),
             warnings: [facts.project.warnings.clone(), facts.warnings.clone()].concat(),
-            next: None,
-            releases: Vec::new(),
-            skipped: None,
-            ignored: Vec::new(),
-            obstacles: Vec::new(),
+            ..Plan::new(&facts.package, &facts.project, facts.links.clone())
         }
     }
 

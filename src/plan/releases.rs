@@ -1,15 +1,13 @@
 //! Describes one release, new or resumed: its label, reasons, notes and steps.
 
-use super::choose::{Cause, Choice};
+use super::choose::Choice;
 use super::{Known, Label, Past, Planner, Reason, Release, State};
 use crate::commits::Reading;
+use crate::config::Strategy;
 use crate::error::Result;
 use crate::history::CommitId;
 use crate::notes::{self, changelog::Changelog};
 use crate::version::{Level, Version};
-
-/// Below GitHub's 125,000 characters however they are counted.
-const HOSTED_NOTES_BYTES: usize = 120_000;
 
 impl<'a> Planner<'a> {
     /// `pushed` is a commit that an earlier release of this plan pushes.
@@ -21,7 +19,7 @@ impl<'a> Planner<'a> {
         warnings: &mut Vec<String>,
     ) -> Result<Release> {
         let Choice { version, cause } = choice;
-        let is_declared = matches!(cause, Cause::Declared(_));
+        let is_declared = cause.makes_no_edits();
         let label = self.label(version);
         let start = past.start_of(version);
         let reading = self.read(self.facts.head, past, start);
@@ -35,10 +33,10 @@ impl<'a> Planner<'a> {
         }
         let has_changelog =
             self.config.commits() && edits.iter().any(|edit| edit.path == self.facts.project.changelog.path);
-        let notes = self.notes(version, is_declared, &edition, &reading)?;
+        let notes = self.notes(version, is_declared, edition, &reading)?;
         let mut release = self.release(version, label, past, &reading, notes, has_changelog);
         release.cause = cause.to_string();
-        release.steps = self.fresh_steps(&release.label, edits, pushed);
+        release.steps = self.fresh_steps(choice, &release.label, edits, pushed)?;
         Ok(release)
     }
 
@@ -48,15 +46,12 @@ impl<'a> Planner<'a> {
         let start = past.start_of(&known.version);
         let reading = self.read(known.commit, past, start);
         let edition = self.facts.edition(Some((&known.version, &known.tag, self.facts.time_of(known))), start);
-        let notes = self.notes(&known.version, self.was_declared(known), &edition, &reading)?;
+        let notes = self.notes(&known.version, self.was_declared(known), edition, &reading)?;
         let has_changelog = known.is_release_commit && self.facts.project.has_changelog;
-        let (state, cause) = match self.is_unfinished(known) {
-            true => (State::Unfinished, "an earlier run began this release"),
-            false => (State::Complete, "an earlier attempt of this run made this release"),
-        };
+        let state = if self.is_unfinished(known) { State::Unfinished } else { State::Complete };
         Ok(Release {
             state,
-            cause: cause.to_owned(),
+            cause: state.cause().to_owned(),
             commit: known.commit,
             steps: self.resumed_steps(known, is_last)?,
             ..self.release(&known.version, self.label_of(known), past, &reading, notes, has_changelog)
@@ -65,20 +60,20 @@ impl<'a> Planner<'a> {
 
     pub(super) fn was_declared(&self, known: &Known) -> bool {
         let is_in_files = self.facts.project.declared().is_some_and(|(version, _)| version == known.version);
-        known.is_ours && !known.is_release_commit && is_in_files
+        known.is_ours && !known.is_release_commit && (is_in_files || self.config.strategy == Strategy::Date)
     }
 
     fn notes(
         &self,
         version: &Version,
         is_declared: bool,
-        edition: &notes::Edition,
+        edition: notes::Edition,
         reading: &Reading,
     ) -> Result<String> {
         let written = is_declared.then(|| Changelog::new(&self.facts.project.changelog).section(version)).flatten();
         match written.filter(|section| !section.is_empty()) {
             Some(section) => Ok(section.replace("\r\n", "\n")),
-            None => self.writer.notes(edition, &reading.changes),
+            None => self.writer.notes(&notes::Edition { is_unprompted: is_declared, ..edition }, &reading.changes),
         }
     }
 
@@ -109,13 +104,15 @@ impl<'a> Planner<'a> {
         Release {
             state: State::New,
             is_optional: false,
+            follows_head: false,
             previous: past.latest.map(|known| facts.spell(&known.version)),
             bump: if stays_in_series { "prerelease" } else { level.name() },
             cause: String::new(),
             is_latest: !version.is_prerelease() && !facts.releases.iter().any(is_higher_final),
             commit: facts.head,
             reasons: reading.changes.iter().filter(|change| change.level > Level::None).map(Reason::from).collect(),
-            hosted_notes: notes::shortened(&notes, HOSTED_NOTES_BYTES, &ending),
+            notes_start: past.start_of(version).map(|known| known.tag.clone()),
+            notes_ending: ending,
             link: facts.links.as_ref().filter(|_| self.hosts()).map(|links| links.release(&label.tag)),
             steps: Vec::new(),
             label,

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::{Report, move_description};
 use crate::plan::{Edit, Release, Step};
 
-const SCHEMA: u32 = 1;
+pub(super) const SCHEMA: u32 = 1;
 
 pub fn report(report: &Report) -> Value {
     let plan = &report.plan;
@@ -24,7 +24,7 @@ pub fn report(report: &Report) -> Value {
             "state": release.state,
             "cause": release.cause,
             "reasons": release.reasons.iter().map(reason).collect::<Value>(),
-            "notes": release.notes,
+            "notes": super::notes(release, done),
             "commit_sha": done.map(|done| done.commit.to_string()),
             "link": done.and_then(|done| done.link.as_ref()),
         })

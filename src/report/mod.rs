@@ -5,9 +5,13 @@ mod diagnostic;
 pub mod json;
 pub mod summary;
 pub mod text;
+pub mod transcript;
+mod verdict;
 
 use crate::apply::Done;
 use crate::plan::{Plan, Release};
+
+pub use verdict::{Status, Verdict};
 
 /// What a command leaves for the Action to report, even when it then fails.
 #[derive(Default)]
@@ -19,10 +23,13 @@ pub enum Slot {
 }
 
 /// The result of a command that plans no release.
+#[derive(Default)]
 pub struct Brief {
     /// Markdown.
     pub summary: String,
     pub outputs: Vec<(&'static str, String)>,
+    /// The summary already holds the error that the command ends with.
+    pub tells_of_failure: bool,
 }
 
 pub struct Report {
@@ -48,6 +55,11 @@ impl Report {
     pub fn is_released(&self) -> bool {
         self.done.is_some() && !self.releases().is_empty()
     }
+}
+
+/// GitHub's notes where it wrote them, else the plan's.
+pub fn notes<'a>(release: &'a Release, done: Option<&'a Done>) -> &'a str {
+    done.and_then(|done| done.notes.as_ref()).unwrap_or(&release.notes)
 }
 
 /// At most `limit` of `items`, and how many more there are.

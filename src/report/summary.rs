@@ -30,7 +30,7 @@ pub fn report(report: &Report) -> String {
             }
             None => format!("## Plan for {name}"),
         });
-        blocks.extend(release_blocks(release, plan.links.as_ref()));
+        blocks.extend(release_blocks(release, super::notes(release, done), plan.links.as_ref()));
     }
     let ignored =
         plan.ignored.iter().map(|it| [commit(it.commit, plan.links.as_ref()), cell(&it.subject), cell(&it.reason)]);
@@ -49,7 +49,7 @@ pub fn failure(title: &str, error: &Error) -> String {
     format!("## {title}\n\n{}\n\n", fenced("text", &diagnostic::sentence(error)))
 }
 
-fn release_blocks(release: &Release, links: Option<&Links>) -> Vec<String> {
+fn release_blocks(release: &Release, notes: &str, links: Option<&Links>) -> Vec<String> {
     let from = release.previous.as_ref().map_or("First release".to_owned(), |previous| {
         format!("{} → {} ({})", code_span(previous), code_span(&release.label.version), release.bump)
     });
@@ -65,7 +65,7 @@ fn release_blocks(release: &Release, links: Option<&Links>) -> Vec<String> {
             blocks.push(diff(edit).lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"));
         }
     }
-    let notes = notes::shortened(&release.notes, NOTES_BYTES, "The notes are cut short here.");
+    let notes = notes::shortened(notes, NOTES_BYTES, "The notes are cut short here.");
     blocks.push(format!("<details><summary>Release notes</summary>\n\n{notes}\n\n</details>"));
     blocks
 }

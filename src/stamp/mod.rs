@@ -13,10 +13,10 @@ use std::ops::Range;
 
 use crate::error::{Error, Place, Result};
 
-pub use pattern::{Pattern, ini_value};
+pub use pattern::{Pattern, ini_value, trimmed};
 pub use phrase::{CURRENT_VERSION, NEW_VERSION, find as find_phrase};
 pub use text::Text;
-pub use toml::parse as parse_toml;
+pub use toml::{node_offset as toml_offset, parse as parse_toml};
 pub use yaml::node_offset as yaml_offset;
 
 pub type Span = Range<usize>;
@@ -48,7 +48,7 @@ pub struct Fault {
 }
 
 impl Fault {
-    fn new(message: impl ToString, span: Span) -> Self {
+    pub fn new(message: impl ToString, span: Span) -> Self {
         Self { message: message.to_string(), span }
     }
 
@@ -62,6 +62,11 @@ impl Fault {
 impl Locator {
     /// The version's places in `file`; empty when there is none.
     pub fn locate(&self, file: &Text) -> Result<Vec<Span>> {
+        Ok(self.locate_as_written(file)?.into_iter().map(|span| without_v(&file.content, span)).collect())
+    }
+
+    /// With the `v` that a version may start with.
+    pub fn locate_as_written(&self, file: &Text) -> Result<Vec<Span>> {
         let text = &file.content;
         let spans = match self {
             Self::Toml(key) => toml::locate(text, key),
@@ -74,13 +79,12 @@ impl Locator {
             Self::Regex(regex) => regex.locate(text),
             Self::WholeFile => pattern::whole_file(text),
         };
-        let spans = spans.map_err(|fault| fault.in_file(file))?;
-        Ok(spans.into_iter().map(|span| without_v(text, span)).collect())
+        spans.map_err(|fault| fault.in_file(file))
     }
 }
 
 /// A file that says `v1.2.3` keeps its `v`.
-fn without_v(text: &str, span: Span) -> Span {
+pub fn without_v(text: &str, span: Span) -> Span {
     let has_v = text[span.clone()].strip_prefix('v').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
     span.start + usize::from(has_v)..span.end
 }

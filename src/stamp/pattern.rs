@@ -110,7 +110,8 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     text.split_inclusive('\n').scan(0, |next, line| Some((std::mem::replace(next, *next + line.len()), line)))
 }
 
-fn trimmed(start: usize, text: &str) -> Span {
+/// The span of `text`, which stands at `start`, without the white space around it.
+pub fn trimmed(start: usize, text: &str) -> Span {
     let end = start + text.trim_end().len();
     end - text.trim().len()..end
 }

@@ -8,11 +8,19 @@ pub fn parse(text: &str) -> Result<Document<&str>, Fault> {
     Document::parse(text).map_err(|error| Fault::new(error.message(), error.span().unwrap_or_default()))
 }
 
+fn item<'a>(document: &'a Document<&str>, key: &[String]) -> Option<&'a Item> {
+    key.iter()
+        .try_fold(document.as_item(), |item, part| item.get(part).or_else(|| item.get(part.parse::<usize>().ok()?)))
+}
+
+/// Where the value at `key` starts, whatever its kind.
+pub fn node_offset(text: &str, key: &[String]) -> Option<usize> {
+    Some(item(&parse(text).ok()?, key)?.span()?.start)
+}
+
 pub fn locate(text: &str, key: &[String]) -> Result<Vec<Span>, Fault> {
     let document = parse(text)?;
-    let item = key
-        .iter()
-        .try_fold(document.as_item(), |item, part| item.get(part).or_else(|| item.get(part.parse::<usize>().ok()?)));
+    let item = item(&document, key);
     // A table is a pointer to the version, such as Cargo's `version.workspace = true`.
     item.filter(|item| !item.is_table_like()).map(|item| string_span(text, item)).into_iter().collect()
 }

@@ -1,9 +1,11 @@
 //! One version type for SemVer and PEP 440: `1.2.0rc1` and `1.2.0-rc.1` are the same version.
 
 mod branch;
+mod date;
 mod parse;
 mod rule;
 mod tag;
+mod template;
 
 use std::cmp::Ordering;
 use std::fmt::{self, Write};
@@ -12,13 +14,16 @@ use semver::Prerelease;
 use serde::{Deserialize, Serialize};
 
 pub use branch::Line;
-pub use parse::{BuildMetadata, Force, Token};
+pub use date::DateFormat;
+pub use parse::{BuildMetadata, Force, Token, is_spelled, written_order};
 pub use rule::Rule;
 pub use tag::TagFormat;
+pub use template::{TagTemplate, is_tag_name};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Level {
+    #[default]
     None,
     Patch,
     Minor,

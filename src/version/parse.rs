@@ -1,12 +1,13 @@
 //! Reads versions, and the words that steer them, from text.
 
+use std::cmp::Ordering;
 use std::str::FromStr;
 
 use pep440_rs::PrereleaseKind;
 use semver::Prerelease;
 use serde::{Deserialize, Serialize};
 
-use super::{Level, Version};
+use super::{Level, Spelling, Version};
 
 impl FromStr for Version {
     type Err = String;
@@ -26,6 +27,20 @@ impl Version {
     pub fn parse_dotted(text: &str) -> Option<Self> {
         text.parse().ok().filter(|_| text.contains('.'))
     }
+}
+
+/// The order by one standard alone; `None` unless both are of it. The standards differ: `1.0.0-1` is
+/// below 1.0.0 in SemVer and above it in PEP 440.
+pub fn written_order(a: &str, b: &str, spelling: Spelling) -> Option<Ordering> {
+    let pep440 = |text: &str| from_pep440(text).and_then(|_| pep440_rs::Version::from_str(text).ok());
+    match spelling {
+        Spelling::Semver => Some(semver::Version::parse(a).ok()?.cmp_precedence(&semver::Version::parse(b).ok()?)),
+        Spelling::Pep440 => Some(pep440(a)?.cmp(&pep440(b)?)),
+    }
+}
+
+pub fn is_spelled(text: &str, spelling: Spelling) -> bool {
+    written_order(text, text, spelling).is_some()
 }
 
 fn from_semver(semver: semver::Version) -> Version {

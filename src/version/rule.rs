@@ -33,6 +33,12 @@ impl FromStr for Rule {
 }
 
 impl Rule {
+    /// For a bump that nobody is there to look at, which an exact version would not suit twice.
+    pub fn parse_level(text: &str) -> Result<Self, String> {
+        let rule = text.parse().ok().filter(|rule| !matches!(rule, Self::Exact(_)));
+        rule.ok_or_else(|| format!("`{text}` is not `major`, `minor`, `patch` or `prerelease`"))
+    }
+
     /// `token` is the word of a prerelease; without it a series goes on, or starts as an alpha.
     pub fn apply(&self, from: &Version, token: Option<&Token>) -> Version {
         let in_series = |version: &Version, token: &Token, number| Version {

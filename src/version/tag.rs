@@ -2,17 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::{Deserialize, Serialize};
+use super::date::DateReader;
+use super::{DateFormat, Version};
 
-use super::Version;
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
+#[derive(Clone, Debug)]
 pub struct TagFormat {
     prefix: String,
     suffix: String,
     /// Prefixes of earlier tags that are read as well.
     former: Vec<String>,
+    /// Set where versions are dates.
+    dates: Option<DateReader>,
 }
 
 impl TagFormat {
@@ -20,16 +20,30 @@ impl TagFormat {
         format!("{}{version}{}", self.prefix, self.suffix)
     }
 
-    pub fn with_name(&self, name: &str) -> Self {
-        let fill = |part: &str| part.replace("{name}", name);
-        Self { prefix: fill(&self.prefix), suffix: fill(&self.suffix), former: Vec::new() }
+    pub fn new(prefix: String, suffix: String) -> Self {
+        Self { prefix, suffix, former: Vec::new(), dates: None }
+    }
+
+    pub fn of_dates(self, dates: &DateFormat) -> Self {
+        Self { dates: Some(dates.reader()), ..self }
+    }
+
+    /// Bare and `v` dates are one line of releases, written as the latest is; the first gets a `v`.
+    pub fn infer_dated<'a>(tags: impl Iterator<Item = &'a str>, dates: &DateFormat) -> Self {
+        let line = |prefix: &str, former: &str| {
+            Self { former: vec![former.to_owned()], ..Self::new(prefix.to_owned(), String::new()) }.of_dates(dates)
+        };
+        let usual = line("v", "");
+        let latest = tags.filter_map(|tag| Some((usual.version(tag)?, tag.starts_with('v')))).max();
+        if latest.is_none_or(|(_, has_v)| has_v) { usual } else { line("", "v") }
     }
 
     /// Each release tag among `tags`, which come with their commits, and its version.
     pub fn releases<'a, C: Ord + Copy>(&self, tags: impl Iterator<Item = (&'a str, C)>) -> Vec<(&'a str, Version)> {
-        let (mut full, mut short): (Vec<_>, Vec<_>) = tags
-            .filter_map(|(tag, commit)| Some((tag, self.version(tag)?, commit)))
-            .partition(|(tag, ..)| self.version_text(tag).is_some_and(|text| numbers(text) >= 3));
+        let (mut full, mut short): (Vec<_>, Vec<_>) =
+            tags.filter_map(|(tag, commit)| Some((tag, self.version(tag)?, commit))).partition(|(tag, ..)| {
+                self.dates.is_some() || self.version_text(tag).is_some_and(|text| numbers(text) >= 3)
+            });
         // `v1.2` floats along with `v1.2.0` and its patches; on its own it is a release.
         let finals = || full.iter().filter(|(_, version, _)| !version.is_prerelease());
         let (versions, commits): (BTreeSet<_>, BTreeSet<_>) =
@@ -41,7 +55,8 @@ impl TagFormat {
 
     /// The version that `tag` names, if it has this format.
     pub fn version(&self, tag: &str) -> Option<Version> {
-        release_version(self.version_text(tag)?)
+        let text = self.version_text(tag)?;
+        self.dates.as_ref().map_or_else(|| release_version(text), |dates| dates.version(text))
     }
 
     pub fn version_text<'a>(&self, tag: &'a str) -> Option<&'a str> {
@@ -75,7 +90,7 @@ impl TagFormat {
         }
         line.sort_by_key(|prefix| families[prefix].iter().max());
         let prefix = line.pop().unwrap_or("v").to_owned();
-        Self { prefix, suffix: String::new(), former: line.into_iter().map(str::to_owned).collect() }
+        Self { former: line.into_iter().map(str::to_owned).collect(), ..Self::new(prefix, String::new()) }
     }
 }
 
@@ -104,33 +119,4 @@ fn numbers(text: &str) -> usize {
 /// Leaves out `1` and `1.5.0-docs`, which parse as versions but mark no release.
 fn release_version(text: &str) -> Option<Version> {
     text.parse().ok().filter(|version: &Version| numbers(text) >= 2 && version.is_release())
-}
-
-impl TryFrom<String> for TagFormat {
-    type Error = String;
-
-    fn try_from(format: String) -> Result<Self, String> {
-        let Some((prefix, suffix)) = format.split_once("{version}") else {
-            return Err(format!("the tag format `{format}` lacks `{{version}}`"));
-        };
-        let sample = format!("{prefix}1{suffix}").replace("{name}", "x");
-        let is_bad_part = |part: &str| part.is_empty() || part.starts_with('.') || part.ends_with(".lock");
-        if sample.contains(|c: char| c.is_whitespace() || c.is_control() || "{}~^:?*[\\".contains(c))
-            || sample.contains("..")
-            || sample.starts_with('-')
-            || sample.ends_with('.')
-            || sample.split('/').any(is_bad_part)
-        {
-            return Err(format!(
-                "the tag format `{format}` gives no valid tag name; it may hold `{{version}}` once, and `{{name}}`"
-            ));
-        }
-        Ok(Self { prefix: prefix.to_owned(), suffix: suffix.to_owned(), former: Vec::new() })
-    }
-}
-
-impl From<TagFormat> for String {
-    fn from(format: TagFormat) -> Self {
-        format.tag("{version}")
-    }
 }

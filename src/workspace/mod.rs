@@ -5,14 +5,15 @@ mod paths;
 mod project;
 mod python;
 
-use crate::config::{Config, Replacement, VersionFileRule};
+use crate::config::{Config, Replacement, VersionFileRule, VersionSource};
 use crate::error::{Error, Result};
 use crate::git::Snapshot;
-use crate::stamp::{Locator, Span, Text};
+use crate::stamp::{self, Locator, Span, Text};
 use crate::version::{Spelling, Version};
 
 pub use paths::{expand, inside, join, matches_any, package_directory, relative};
 pub use project::{Phrase, Project, VersionFile};
+pub use python::version_file_path;
 
 const CHANGELOG_STEMS: [&str; 4] = ["changelog", "changes", "history", "news"];
 const CHANGELOG_EXTENSIONS: [&str; 5] = [".md", ".markdown", ".rst", ".txt", ""];
@@ -26,6 +27,7 @@ impl Project {
             spelling: None,
             is_dynamic: false,
             files: Vec::new(),
+            source: None,
             doubtful: Vec::new(),
             phrases: Vec::new(),
             has_changelog: changelog.is_some(),
@@ -39,6 +41,9 @@ impl Project {
         manifests::npm(&mut search)?;
         for rule in &config.version_files {
             search.add_configured(rule).map_err(|error| error.setting("version-files"))?;
+        }
+        if let Some(VersionSource::File(rule)) = &config.version_from {
+            search.add_source(rule).map_err(|error| error.setting("version-from"))?;
         }
         for rule in &config.replacements {
             search.add_phrase(rule).map_err(|error| error.setting("replacements"))?;
@@ -75,6 +80,10 @@ struct Search<'a> {
 impl Search<'_> {
     fn read(&self, name: &str) -> Result<Option<Text>> {
         self.snapshot.text(&join(&self.project.directory, name)?)
+    }
+
+    fn read_named(&self, name: &str) -> Result<Option<Text>> {
+        self.snapshot.named_text(&join(&self.project.directory, name)?)
     }
 
     /// A workspace's members share the lock file above them.
@@ -133,7 +142,7 @@ impl Search<'_> {
             Error::usage(format!("`{}`, which is to have the version replaced, does not exist", rule.path))
                 .help("commit it, or correct the path, which cannot be a glob")
         };
-        match self.read(&rule.path).and_then(|text| text.ok_or_else(missing)) {
+        match self.read_named(&rule.path).and_then(|text| text.ok_or_else(missing)) {
             Ok(text) => self.project.phrases.push(Phrase { text, rule: rule.clone() }),
             Err(error) if rule.optional => self.project.warnings.push(error.message),
             Err(error) => return Err(error),
@@ -141,9 +150,10 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn add_configured(&mut self, rule: &VersionFileRule) -> Result<()> {
+    /// Every place that `rule` finds, of which there must be one.
+    fn places(&self, rule: &VersionFileRule) -> Result<Vec<VersionFile>> {
         let path = rule.path();
-        let text = self.read(path)?.ok_or_else(|| {
+        let text = self.read_named(path)?.ok_or_else(|| {
             Error::usage(format!("the version file `{path}` is not in the commit"))
                 .help("commit it, or correct the path, which cannot be a glob")
         })?;
@@ -153,12 +163,26 @@ impl Search<'_> {
             Locator::WholeFile => None,
             _ => Some(Spelling::Semver),
         };
-        let files = VersionFile::at(&text, rule.locator.locate(&text)?, rule.spelling().or(usual));
+        let files = VersionFile::at(&text, rule.locator.locate_as_written(&text)?, rule.spelling().or(usual));
         if files.is_empty() {
-            return Err(Error::usage(format!("the version file `{path}` has no {}", rule.sought())).help(
-                "correct the entry in `version-files`; `regex` can mark any place that `key` and `variable` miss",
-            ));
+            return Err(Error::usage(format!("the version file `{path}` has no {}", rule.sought()))
+                .help("correct the file or the setting; `regex` can mark any place that `key` and `variable` miss"));
         }
+        Ok(files)
+    }
+
+    fn add_source(&mut self, rule: &VersionFileRule) -> Result<()> {
+        let first = self.places(rule)?.swap_remove(0);
+        let spelling = first.spelling.filter(|&spelling| spelling == Spelling::Pep440).or(rule.spelling());
+        let source = VersionFile { span: stamp::trimmed(first.span.start, first.written()), spelling, ..first };
+        self.prefer(vec![source.clone().without_v()]);
+        self.project.source = Some(source);
+        Ok(())
+    }
+
+    fn add_configured(&mut self, rule: &VersionFileRule) -> Result<()> {
+        let path = rule.path();
+        let files: Vec<VersionFile> = self.places(rule)?.into_iter().map(VersionFile::without_v).collect();
         // A regex marks the version itself; any other value has to be a version and nothing more.
         let is_version = |file: &VersionFile| {
             let parsed = Version::parse_dotted(file.written());
@@ -170,11 +194,15 @@ impl Search<'_> {
                 .at(file.place())
                 .help("write a version there, or mark the part to replace with `regex`"));
         }
-        // What is configured wins over what was found, which matters for the spelling.
+        self.prefer(files);
+        Ok(())
+    }
+
+    /// What is configured wins over what was found, which matters for the spelling.
+    fn prefer(&mut self, files: Vec<VersionFile>) {
         let is_same = |a: &VersionFile, b: &VersionFile| a.text.path == b.text.path && a.span == b.span;
         self.project.files.retain(|found| !files.iter().any(|file| is_same(file, found)));
         self.project.files.extend(files);
-        Ok(())
     }
 }
 

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::config::{FILE_NAMES, Glob};
+use crate::config::{self, Glob};
 use crate::error::{Error, Result};
 
 const MANIFESTS: [&str; 5] = ["setup.cfg", "setup.py", "Cargo.toml", "package.json", "VERSION"];
 
 /// The nearest directory from `start` up to `root` that has a manifest or a configuration.
 pub fn package_directory(root: &Path, start: &Path) -> String {
-    let is_package = |directory: &&Path| FILE_NAMES.iter().chain(&MANIFESTS).any(|name| directory.join(name).is_file());
+    let is_package =
+        |directory: &&Path| config::file_names().chain(MANIFESTS).any(|name| directory.join(name).is_file());
     let directory = start.ancestors().take_while(|directory| directory.starts_with(root)).find(is_package);
     relative(root, directory.unwrap_or(root))
 }

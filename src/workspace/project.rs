@@ -15,6 +15,8 @@ pub struct Project {
     /// The manifest leaves the version to the build backend.
     pub is_dynamic: bool,
     pub files: Vec<VersionFile>,
+    /// The place that `version-from` names, with any `v`.
+    pub source: Option<VersionFile>,
     /// Places where a version is usual, but something else stands.
     pub doubtful: Vec<VersionFile>,
     pub phrases: Vec<Phrase>,
@@ -25,7 +27,7 @@ pub struct Project {
 }
 
 /// One place where the version stands.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct VersionFile {
     pub text: Text,
     pub span: Span,
@@ -45,6 +47,10 @@ pub struct Phrase {
 impl VersionFile {
     pub(super) fn at(text: &Text, spans: Vec<Span>, spelling: Option<Spelling>) -> Vec<Self> {
         spans.into_iter().map(|span| Self { text: text.clone(), span, spelling, is_lock: false }).collect()
+    }
+
+    pub(super) fn without_v(self) -> Self {
+        Self { span: stamp::without_v(&self.text.content, self.span.clone()), ..self }
     }
 
     pub fn written(&self) -> &str {

@@ -4,6 +4,7 @@ use toml_edit::Item;
 
 use super::{Search, join, key, lookup};
 use crate::error::{Error, Result};
+use crate::git::Snapshot;
 use crate::stamp::{self, Locator, Pattern, Span, Text};
 use crate::version::Spelling::Pep440;
 
@@ -40,6 +41,25 @@ pub fn discover(search: &mut Search) -> Result<()> {
         setup_py(search, &text)?;
     }
     dunder_version(search)
+}
+
+/// The `VERSION` file for a build id: the one that is there, in the package's directory or its module.
+/// A new one goes into the module of a Flit project, which packages nothing else.
+pub fn version_file_path(snapshot: &Snapshot, directory: &str) -> Result<String> {
+    let own = join(directory, "VERSION")?;
+    let Some(text) = snapshot.text(&join(directory, "pyproject.toml")?)? else { return Ok(own) };
+    let document = stamp::parse_toml(&text.content).map_err(|fault| fault.in_file(&text))?;
+    let root = document.as_item();
+    let names = ["tool.flit.metadata.module", "tool.flit.module.name", "project.name"];
+    let Some(module) = names.iter().find_map(|name| lookup(root, name)?.as_str()) else { return Ok(own) };
+    let module = module.replace('-', "_").replace('.', "/");
+    let modules =
+        [".", "src"].iter().filter_map(|source_root| join(directory, &format!("{source_root}/{module}")).ok());
+    let inner = modules.filter(|it| !snapshot.files_in(it).is_empty()).map(|it| format!("{it}/VERSION")).next();
+    let is_flit =
+        lookup(root, "tool.flit").is_some() || strings(root, "build-system.build-backend").concat().starts_with("flit");
+    let exists = |path: &str| !matches!(snapshot.named_text(path), Ok(None));
+    Ok(inner.filter(|inner| exists(inner) || (is_flit && !exists(&own))).unwrap_or(own))
 }
 
 fn name(root: &Item) -> Option<&str> {

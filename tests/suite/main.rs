@@ -4,10 +4,17 @@
 mod support;
 
 mod action;
+mod around_the_tag;
+mod build_id;
+mod bump;
+mod carthorse;
 mod changelog;
+mod check;
 mod checkouts;
 mod configuration;
+mod lint;
 mod network;
+mod on_merge;
 mod refusals;
 mod release;
 mod resume;

@@ -1,7 +1,7 @@
 //! Runs the real binary in a checkout.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 use serde_json::Value;
@@ -48,7 +48,16 @@ impl Checkout<'_> {
 
     /// The command line, split at spaces, with the token and the stand-in's addresses.
     pub fn job(&self, line: &str) -> Job {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tagwright"));
+        self.job_of(Path::new(env!("CARGO_BIN_EXE_tagwright")), line)
+    }
+
+    /// The `real` program if there is one, else `tagwright as TOOL`.
+    pub fn job_as(&self, real: Option<&Path>, tool: &str, line: &str) -> Job {
+        real.map_or_else(|| self.job(&format!("as {tool} {line}")), |real| self.job_of(real, line))
+    }
+
+    fn job_of(&self, program: &Path, line: &str) -> Job {
+        let mut command = Command::new(program);
         git::isolate(&mut command).current_dir(&self.path).args(line.split_whitespace());
         let (url, runner) = (self.world.github.url(), self.world.new_directory());
         command.env("HOME", &runner);
@@ -93,6 +102,12 @@ impl Checkout<'_> {
 impl Job {
     pub fn env(mut self, name: &str, value: &str) -> Self {
         self.command.env(name, value);
+        self
+    }
+
+    /// One more argument, which may hold spaces.
+    pub fn argument(mut self, argument: &str) -> Self {
+        self.command.arg(argument);
         self
     }
 

@@ -3,10 +3,13 @@
 
 pub mod git;
 mod job;
+mod pull;
+pub mod recorded;
 pub mod standin;
 mod world;
 
 pub use job::{Checkout, Finished, Job, parse_outputs};
+pub use pull::PullRequest;
 pub use standin::http::Response;
-pub use standin::{Fault, TOKEN};
+pub use standin::{Fault, READ_TOKEN, TOKEN};
 pub use world::{Author, World, pyproject};

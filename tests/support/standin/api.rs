@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::http::{Request, Response};
-use super::{REPOSITORY, shapes};
+use super::{Pull, REPOSITORY, pulls, shapes};
 use crate::support::git;
 
 #[derive(Default)]
@@ -17,6 +17,9 @@ pub struct State {
     pub burnt_tags: Vec<String>,
     /// Where uploads go, if not below `/api/uploads` on the same server.
     pub upload_server: Option<String>,
+    pub pulls: Vec<Pull>,
+    /// Reading needs no token.
+    pub is_public: bool,
     last_id: u64,
 }
 
@@ -77,6 +80,8 @@ impl Api<'_> {
         let found = match (request.method.as_str(), &parts[..], below("uploads").is_some()) {
             ("POST", ["releases", id, "assets"], true) => position(id).map(|at| self.upload(at, request)),
             (_, _, true) => None,
+            (_, ["pulls" | "issues", ..], _) => pulls::serve(self.url, &mut self.state.pulls, request, &parts),
+            ("POST", ["releases", "generate-notes"], _) => self.generate_notes(&request.json()),
             ("POST", ["git", "tags"], _) => Some(self.create_tag(&request.json())),
             ("GET", ["git", "tags", sha], _) => self.tag(sha).map(|tag| Response::json(200, tag)),
             ("POST", ["git", "refs"], _) => Some(self.create_ref(&request.json())),
@@ -123,6 +128,13 @@ impl Api<'_> {
         let response = Response::json(200, items.iter().skip(size * (page - 1)).take(size).cloned().collect());
         let next = format!("<{}{}?per_page={size}&page={}>; rel=\"next\"", self.url, request.path, page + 1);
         if items.len() > size * page { response.with("Link", &next) } else { response }
+    }
+
+    fn generate_notes(&self, body: &Value) -> Option<Response> {
+        let tag = body["tag_name"].as_str().unwrap();
+        let range = body["previous_tag_name"].as_str().map_or(tag.to_owned(), |previous| format!("{previous}..{tag}"));
+        let changes = self.git(&["log", "--first-parent", "--format=* %s", &range, "--"], "")?;
+        Some(Response::json(200, json!({"name": tag, "body": format!("## What's Changed\n{changes}")})))
     }
 
     fn create_tag(&self, body: &Value) -> Response {

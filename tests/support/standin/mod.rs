@@ -6,6 +6,7 @@
 mod api;
 mod backend;
 pub mod http;
+mod pulls;
 mod shapes;
 
 use std::io::{Read, Write};
@@ -19,8 +20,11 @@ use serde_json::json;
 
 pub use api::{Asset, Release, State};
 use http::{Request, Response};
+pub use pulls::{End, Pull};
 
 pub const TOKEN: &str = "ghs_StandInToken0123456789";
+/// What a fork's pull request gets.
+pub const READ_TOKEN: &str = "ghs_ReadOnlyToken0123456789";
 pub const REPOSITORY: &str = "acme/demo";
 
 pub enum Fault {
@@ -155,17 +159,23 @@ impl Shared {
     }
 
     fn carry_out(&self, request: &Request) -> Response {
-        let basic = format!("Basic {}", BASE64_STANDARD.encode(format!("x-access-token:{TOKEN}")));
-        let given = request.header("authorization");
+        let basic = |token| format!("Basic {}", BASE64_STANDARD.encode(format!("x-access-token:{token}")));
         let git_path = [".git/", "/"].iter().find_map(|end| request.path.strip_prefix(&format!("/{REPOSITORY}{end}")));
-        if let Some(path) = git_path {
-            if !given.is_some_and(|given| given.eq_ignore_ascii_case(&basic)) {
-                return Response::empty(401).with("WWW-Authenticate", "Basic realm=\"GitHub\"");
-            }
-            return backend::serve(&self.git_directory, path, request);
+        let given = request.header("authorization");
+        let has = |token| {
+            let expected = if git_path.is_some() { basic(token) } else { format!("Bearer {token}") };
+            given.is_some_and(|given| given.eq_ignore_ascii_case(&expected))
+        };
+        let writes = request.is_write() || request.query.contains("git-receive-pack");
+        let is_open = !writes && given.is_none() && self.state.lock().unwrap().is_public;
+        match git_path {
+            _ if has(TOKEN) || is_open || (has(READ_TOKEN) && !writes) => {}
+            _ if has(READ_TOKEN) => return Response::error(403, "Resource not accessible by integration"),
+            Some(_) => return Response::empty(401).with("WWW-Authenticate", "Basic realm=\"GitHub\""),
+            None => return Response::error(401, "Bad credentials"),
         }
-        if given != Some(&format!("Bearer {TOKEN}")) {
-            return Response::error(401, "Bad credentials");
+        if let Some(path) = git_path {
+            return backend::serve(&self.git_directory, path, request);
         }
         let state = &mut self.state.lock().unwrap();
         let response = api::Api { url: &self.url, git_directory: &self.git_directory, state }.serve(request);

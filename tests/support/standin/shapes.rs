@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use super::{Asset, REPOSITORY, Release};
+use super::{Asset, End, Pull, REPOSITORY, Release};
 
 const TIME: &str = "2026-01-01T00:00:00Z";
 
@@ -52,4 +52,50 @@ pub fn tag(url: &str, sha: &str, raw: &str) -> Value {
         "tagger": {"name": tagger[0].trim(), "email": tagger[1], "date": TIME},
         "object": {"sha": field("object"), "type": field("type"), "url": url},
     })
+}
+
+/// `object` with `value` under each of `names`, to which `suffix` is added.
+fn filled(mut object: Value, names: &str, suffix: &str, value: Value) -> Value {
+    names.split_whitespace().for_each(|name| object[format!("{name}{suffix}")] = value.clone());
+    object
+}
+
+fn repository(url: &str, name: &str) -> Value {
+    let own = json!({
+        "id": 1, "node_id": "R", "name": name.split('/').nth(1), "full_name": name, "fork": name != REPOSITORY,
+        "owner": user(url), "default_branch": "main", "url": url,
+    });
+    let pages = "archive assignees blobs branches collaborators comments commits compare contents contributors \
+        deployments downloads events forks git_commits git_refs git_tags hooks html issue_comment issue_events issues \
+        keys labels languages merges milestones notifications pulls releases stargazers statuses subscribers \
+        subscription tags teams trees clone git mirror ssh svn";
+    let counts = "forks forks_count open_issues open_issues_count size stargazers_count watchers watchers_count";
+    let switches = "private has_downloads has_issues has_projects has_wiki has_pages archived disabled";
+    let own = filled(filled(own, pages, "_url", url.into()), counts, "", 0.into());
+    let own = filled(own, switches, "", false.into());
+    filled(own, "description homepage language license pushed_at created_at updated_at", "", Value::Null)
+}
+
+pub fn pull(url: &str, pull: &Pull) -> Value {
+    let end = |End { repository: name, branch, commit }: &End| json!({"label": branch, "ref": branch, "sha": commit, "user": user(url), "repo": repository(url, name)});
+    let label = |name: &String| {
+        let own = json!({"id": 1, "node_id": "LA", "url": url, "name": name, "color": "ededed", "default": false});
+        filled(filled(own, "archived_by", "", user(url)), "description archived_at", "", Value::Null)
+    };
+    let links = "comments commits statuses html issue review_comments review_comment self";
+    let own = json!({
+        "id": pull.number, "node_id": "PR", "number": pull.number, "title": pull.title, "state": "open", "url": url,
+        "labels": pull.labels.iter().map(label).collect::<Value>(), "head": end(&pull.head), "base": end(&pull.base),
+        "user": user(url), "author_association": "CONTRIBUTOR", "mergeable": true, "mergeable_state": "clean",
+        "created_at": TIME, "updated_at": TIME, "_links": filled(json!({}), links, "", json!({"href": url})),
+    });
+    let own = filled(
+        own,
+        "comments commits diff html issue patch review_comment review_comments statuses",
+        "_url",
+        url.into(),
+    );
+    let own = filled(own, "additions changed_files comments commits deletions review_comments", "", 0.into());
+    let own = filled(own, "locked merged maintainer_can_modify", "", false.into());
+    filled(own, "assignee body closed_at merge_commit_sha merged_at merged_by milestone auto_merge", "", Value::Null)
 }

@@ -1,6 +1,4 @@
-//! Finds the configuration file and reads it, with errors that show the line.
-
-use std::path::Path;
+//! Reads tagwright's own configuration, with errors that show the line.
 
 use serde::Deserialize;
 
@@ -8,40 +6,19 @@ use super::{Config, Settings, yaml};
 use crate::error::{Error, Place, Result};
 use crate::stamp::{self, Span, Text};
 
-/// In order of precedence.
-pub const FILE_NAMES: [&str; 4] = ["pyproject.toml", "tagwright.toml", ".tagwright.yml", ".tagwright.yaml"];
-const NEAR_MISSES: [&str; 3] = [".tagwright.toml", "tagwright.yml", "tagwright.yaml"];
-
-/// Reads `chosen`, else the first configuration in `directory`. Messages name paths from `root`.
-pub fn load(root: &Path, directory: &Path, chosen: Option<&Path>) -> Result<Settings> {
-    let read = |path: &Path| {
-        let shown = path.strip_prefix(root).unwrap_or(path).to_string_lossy().replace('\\', "/");
-        parse(&Text::decode(&shown, &fs_err::read(path)?)?)
-    };
-    if let Some(path) = chosen {
-        return read(path)?.ok_or_else(|| {
-            Error::usage(format!("`{}` has no `[tool.tagwright]` table", path.display()))
-                .help("add one, or name another file")
-        });
+pub fn has_own_table(file: &Text) -> Result<bool> {
+    if yaml::is_yaml(&file.path) {
+        return Ok(false);
     }
-    let present = |name: &&str| directory.join(name).is_file();
-    let mut names = FILE_NAMES.into_iter().filter(present);
-    let first = names.by_ref().find_map(|name| read(&directory.join(name)).transpose());
-    let mut settings = first.transpose()?.unwrap_or_default();
-    let winner = settings.file.clone().unwrap_or_default();
-    settings.warnings.extend(names.map(|name| format!("`{name}` is not read, as `{winner}` comes first")));
-    let misnamed = NEAR_MISSES.into_iter().filter(present);
-    settings
-        .warnings
-        .extend(misnamed.map(|name| format!("`{name}` is not read: name it `tagwright.toml` or `.tagwright.yml`")));
-    Ok(settings)
+    let document = stamp::parse_toml(&file.content).map_err(|fault| fault.in_file(file))?;
+    Ok(document.get("tool").and_then(|tool| tool.get("tagwright")).is_some())
 }
 
 /// `None` for a `pyproject.toml` without our table.
 pub fn parse(file: &Text) -> Result<Option<Settings>> {
     let text = &file.content;
     let invalid = |(message, span): (String, Span)| explain(&message).at(Place::new(&file.path, text, span));
-    let (config, keys) = if [".yml", ".yaml"].iter().any(|extension| file.path.ends_with(extension)) {
+    let (config, keys) = if yaml::is_yaml(&file.path) {
         (yaml::parse(text).map_err(invalid)?, yaml::keys(text))
     } else {
         let document = stamp::parse_toml(text).map_err(|fault| fault.in_file(file))?;

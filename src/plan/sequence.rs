@@ -1,10 +1,13 @@
 //! The steps of a release, in order. A resumed release gets those that the remote still lacks.
 
+use super::choose::Choice;
+use super::follow_ups::{FollowUps, floating_tags, gates, is_due};
 use super::{Destination, Edit, Known, Label, Planner, RemoteBranch, Step, TagState};
 use crate::commits::RELEASE_TRAILER;
 use crate::config::{Config, Mode};
 use crate::error::Result;
 use crate::history::CommitId;
+use crate::version::Version;
 
 impl Planner<'_> {
     pub(super) fn hosts(&self) -> bool {
@@ -12,13 +15,17 @@ impl Planner<'_> {
     }
 
     pub(super) fn is_unfinished(&self, known: &Known) -> bool {
-        known.is_ours && (self.is_unpushed(known.commit) || self.lacks_tag(known) || self.lacks_release(known))
+        let lacks_follow_ups = known.commit == self.facts.head && is_due(self.config, &known.due);
+        known.is_ours
+            && (self.is_unpushed(known.commit)
+                || self.lacks_tag(known)
+                || self.lacks_release(known)
+                || lacks_follow_ups)
     }
 
     pub(super) fn is_unpushed(&self, commit: CommitId) -> bool {
         let is_missing_from = |tip| !self.facts.history.ancestry([tip]).contains(commit);
-        let pushes = self.facts.destination != Destination::Local;
-        pushes && matches!(self.facts.remote_branch, RemoteBranch::Behind(tip) if is_missing_from(tip))
+        self.pushes() && matches!(self.facts.remote_branch, RemoteBranch::Behind(tip) if is_missing_from(tip))
     }
 
     fn lacks_tag(&self, known: &Known) -> bool {
@@ -30,25 +37,44 @@ impl Planner<'_> {
         self.hosts() && (self.lacks_tag(known) || !known.is_published)
     }
 
-    pub(super) fn fresh_steps(&self, label: &Label, edits: Vec<Edit>, pushed: Option<CommitId>) -> Vec<Step> {
+    fn pushes(&self) -> bool {
+        self.facts.destination != Destination::Local
+    }
+
+    fn follow_ups(&self, version: &Version, label: &Label) -> Result<FollowUps> {
+        let releases = self.facts.releases.iter().map(|known| (known.tag.as_str(), &known.version));
+        let floating = floating_tags(self.config, &self.facts.tag_format, (version, &label.version), releases);
+        FollowUps::new(self.config, label, floating, self.pushes())
+    }
+
+    pub(super) fn fresh_steps(
+        &self,
+        choice: &Choice,
+        label: &Label,
+        edits: Vec<Edit>,
+        pushed: Option<CommitId>,
+    ) -> Result<Vec<Step>> {
         let paths: Vec<String> = edits.iter().map(|edit| edit.path.clone()).collect();
         let commits = self.config.commits() && !paths.is_empty();
-        let (mut steps, restore) = self.prepare(edits, self.hosts());
+        let follow_ups = self.follow_ups(&choice.version, label)?;
+        let (mut steps, restore) = self.prepare(edits, gates(self.config, label, self.pushes())?, self.hosts());
         if commits {
             let subject = self.config.commit_message.fill(&self.facts.package, &label.version, &label.tag);
             let message = format!("{subject}\n\n{RELEASE_TRAILER}: {}\n", label.tag);
             steps.push(Step::Commit { message, paths, extra: self.config.commit_files.clone() });
         }
-        if self.facts.destination != Destination::Local {
-            let (branch, from) = (self.branch(), pushed.unwrap_or(self.remote_tip()));
-            let has_news = commits || from != self.facts.head;
-            steps.push(if has_news { Step::Push { branch, from } } else { Step::ConfirmBranch { branch } });
+        let (branch, from) = (self.branch(), pushed.unwrap_or(self.remote_tip()));
+        if self.pushes() && (commits || from != self.facts.head) {
+            steps.push(Step::Push { branch, from });
+        } else if self.pushes() && !choice.cause.makes_no_edits() {
+            steps.push(Step::ConfirmBranch { branch });
         }
         steps.extend(commits.then_some(Step::Advance));
+        steps.extend(follow_ups.record());
         steps.extend(self.config.tag.then(|| self.tag_step()));
-        steps.extend(self.hosts().then(|| hosting_steps(self.config)).into_iter().flatten());
-        steps.extend(restore);
-        steps
+        steps.extend(self.hosts().then(|| hosting_steps(self.config, true)).into_iter().flatten());
+        steps.extend(follow_ups.steps().chain(restore));
+        Ok(steps)
     }
 
     /// `is_last` when no new release follows, so that later workflow steps work on this one.
@@ -62,7 +88,7 @@ impl Planner<'_> {
         let (mut steps, mut restore) = (Vec::new(), None);
         if is_in_place {
             let stamps = if self.was_declared(known) { Vec::new() } else { self.stamps(&known.version)?.edits };
-            (steps, restore) = self.prepare(stamps, lacks_release);
+            (steps, restore) = self.prepare(stamps, Vec::new(), lacks_release);
         } else if lacks_release && !config.assets.is_empty() {
             steps.push(Step::CheckOutCopy);
             steps.extend(rebuild());
@@ -71,8 +97,14 @@ impl Planner<'_> {
         steps.extend(
             self.is_unpushed(known.commit).then(|| Step::Push { branch: self.branch(), from: self.remote_tip() }),
         );
-        steps.extend(self.lacks_tag(known).then(|| self.tag_step()));
-        steps.extend(lacks_release.then(|| hosting_steps(config)).into_iter().flatten());
+        let mut follow_ups = self.follow_ups(&known.version, &self.label_of(known))?;
+        if self.lacks_tag(known) {
+            steps.extend(follow_ups.record().into_iter().chain([self.tag_step()]));
+        } else {
+            follow_ups = follow_ups.only(&known.due);
+        }
+        steps.extend(self.hosts().then(|| hosting_steps(config, lacks_release)).into_iter().flatten());
+        steps.extend(if is_in_place { follow_ups } else { follow_ups.without_actions() }.steps());
         if is_last && !is_in_place && self.facts.is_job {
             steps.extend([Step::Detach].into_iter().chain(rebuild()));
         }
@@ -81,15 +113,17 @@ impl Planner<'_> {
     }
 
     /// The steps before the first write to the remote, and the one that undoes their edits, if any.
-    fn prepare(&self, edits: Vec<Edit>, uploads: bool) -> (Vec<Step>, Option<Step>) {
+    fn prepare(&self, edits: Vec<Edit>, gates: Vec<Step>, uploads: bool) -> (Vec<Step>, Option<Step>) {
         let patterns = self.config.assets.clone();
         let find = (uploads && !patterns.is_empty()).then_some(Step::FindAssets { patterns });
-        let users: Vec<Step> = build_step(self.config).into_iter().chain(find).collect();
-        // With no commit, the edits serve only the build and the assets.
+        let users: Vec<Step> = build_step(self.config).into_iter().chain(gates).chain(find).collect();
+        // With no commit, the edits serve only the commands and the assets.
         let is_temporary = self.config.mode == Mode::TagOnly;
-        let edits = if is_temporary && users.is_empty() { Vec::new() } else { edits };
+        let edits =
+            if is_temporary && users.is_empty() && self.config.after_tag.is_empty() { Vec::new() } else { edits };
         let restore = (is_temporary && !edits.is_empty()).then_some(Step::Restore);
-        (edits.into_iter().map(Step::Write).chain(users).collect(), restore)
+        let check_out = self.facts.needs_checkout.then_some(Step::Detach);
+        (check_out.into_iter().chain(edits.into_iter().map(Step::Write)).chain(users).collect(), restore)
     }
 
     fn tag_step(&self) -> Step {
@@ -112,14 +146,16 @@ impl Planner<'_> {
     }
 }
 
-fn build_step(config: &Config) -> Option<Step> {
+pub(super) fn build_step(config: &Config) -> Option<Step> {
     config.active_build_command().map(|command| Step::Build { command: command.to_owned() })
 }
 
-/// A published release may be immutable, so assets go onto a draft.
-fn hosting_steps(config: &Config) -> Vec<Step> {
-    match config.assets.is_empty() {
+/// A published release may be immutable, so assets go onto a draft. The outputs need the notes either way.
+pub(super) fn hosting_steps(config: &Config, lacks_release: bool) -> Vec<Step> {
+    let hosting = match config.assets.is_empty() {
+        _ if !lacks_release => Vec::new(),
         true => vec![Step::CreateRelease { as_draft: false }],
         false => vec![Step::CreateRelease { as_draft: true }, Step::Upload, Step::Publish],
-    }
+    };
+    config.generate_notes.then_some(Step::GenerateNotes).into_iter().chain(hosting).collect()
 }

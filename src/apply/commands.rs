@@ -1,0 +1,41 @@
+//! The build command, and the commands before and after the tag.
+
+use super::Run;
+use crate::error::{Error, Result};
+use crate::shell::Script;
+
+impl Run<'_> {
+    pub(super) fn build(&self, script: &str) -> Result<()> {
+        let built = self.watch_head("the build command", self.script(script, "the build command")?);
+        built.map_err(|error| error.setting("build-command"))
+    }
+
+    /// `setting` names the list that it is from.
+    pub(super) fn run_command(&self, text: &str, setting: &'static str) -> Result<()> {
+        let name = format!("the command `{}`", text.trim().lines().next().unwrap_or_default());
+        let mut script = self.script(text, &name)?;
+        script.command.env("TAG", &self.release.label.tag);
+        self.watch_head(&name, script).map_err(|error| error.setting(setting))
+    }
+
+    fn script(&self, text: &str, name: &str) -> Result<Script> {
+        let mut script = Script::new(self.session.config(), text, name, &self.root()?.join(&self.session.directory));
+        let (command, label) = (&mut script.command, &self.release.label);
+        command.env("NEW_VERSION", &label.version).env("NEW_TAG", &label.tag).env("PACKAGE_NAME", &self.plan.package);
+        command.env("PREVIOUS_VERSION", self.release.previous.as_deref().unwrap_or_default());
+        if self.narrator.has_stdout {
+            command.stdout(std::io::stdout()).stderr(std::io::stdout());
+        }
+        Ok(script)
+    }
+
+    fn watch_head(&self, name: &str, script: Script) -> Result<()> {
+        let before = self.session.repo.head()?;
+        script.run()?;
+        if self.is_tagged || self.release.follows_head || self.session.repo.head()? == before {
+            return Ok(());
+        }
+        // A re-run could not tell that commit from somebody else's.
+        Err(Error::usage(format!("{name} made a commit of its own")).help("list its files in `commit-files` instead"))
+    }
+}

@@ -1,0 +1,90 @@
+//! A TOML or YAML file as plain values, each of which knows its line.
+
+use serde_json::Value;
+
+use crate::config::yaml;
+use crate::error::{Error, Place, Result};
+use crate::stamp::{self, Text};
+
+pub struct Document {
+    pub file: Text,
+    root: Value,
+}
+
+#[derive(Clone)]
+pub struct Node<'a> {
+    file: &'a Text,
+    key: Vec<String>,
+    pub value: &'a Value,
+}
+
+impl Document {
+    pub fn parse(file: Text) -> Result<Self> {
+        let text = &file.content;
+        let root = match yaml::is_yaml(&file.path) {
+            true => yaml::parse(text),
+            false => {
+                toml_edit::de::from_str(text).map_err(|it| (it.message().to_owned(), it.span().unwrap_or_default()))
+            }
+        };
+        let root = root.map_err(|(message, span)| stamp::Fault::new(message, span).in_file(&file))?;
+        Ok(Self { file, root })
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        Node { file: &self.file, key: Vec::new(), value: &self.root }
+    }
+}
+
+impl<'a> Node<'a> {
+    /// A key with no value counts as absent.
+    pub fn get(&self, key: &str) -> Option<Self> {
+        self.value.get(key).filter(|value| !value.is_null()).map(|value| self.child(key, value))
+    }
+
+    fn child(&self, key: &str, value: &'a Value) -> Self {
+        Self { file: self.file, key: [&self.key[..], &[key.to_owned()]].concat(), value }
+    }
+
+    pub fn entries(&self) -> Result<Vec<(&'a str, Self)>> {
+        let table = self.value.as_object().ok_or_else(|| self.must_be("a table"))?;
+        Ok(table.iter().map(|(key, value)| (key.as_str(), self.child(key, value))).collect())
+    }
+
+    pub fn items(&self) -> Result<Vec<Self>> {
+        let list = self.value.as_array().ok_or_else(|| self.must_be("a list"))?;
+        Ok(list.iter().enumerate().map(|(position, value)| self.child(&position.to_string(), value)).collect())
+    }
+
+    pub fn text(&self) -> Result<&'a str> {
+        self.value.as_str().ok_or_else(|| self.must_be("text, in quotes"))
+    }
+
+    pub fn switch(&self) -> Result<bool> {
+        self.value.as_bool().ok_or_else(|| self.must_be("`true` or `false`"))
+    }
+
+    pub fn text_at(&self, key: &str) -> Result<Option<&'a str>> {
+        self.get(key).map(|node| node.text()).transpose()
+    }
+
+    pub fn error(&self, message: impl std::fmt::Display) -> Error {
+        Error::usage(message).at(self.place())
+    }
+
+    pub fn must_be(&self, kind: &str) -> Error {
+        let name = if self.key.is_empty() { &self.file.path } else { &self.key.join(".") };
+        self.error(format!("`{name}` has the wrong type")).help(format!("write it as {kind}"))
+    }
+
+    pub fn place(&self) -> Place {
+        let text = &self.file.content;
+        let start = |key: &[String]| match yaml::is_yaml(&self.file.path) {
+            true => stamp::yaml_offset(text, key),
+            false => stamp::toml_offset(text, key),
+        };
+        // A table that only its children's headers make has no place of its own.
+        let start = (0..=self.key.len()).rev().find_map(|length| start(&self.key[..length])).unwrap_or(0);
+        Place::new(&self.file.path, text, start..start + text[start..].find(['\r', '\n']).unwrap_or(0))
+    }
+}

@@ -1,0 +1,48 @@
+//! Reads the version that the setting `version-from` points to.
+
+use std::path::Path;
+
+use crate::config::{Config, VersionSource};
+use crate::environment::variable;
+use crate::error::{Error, Result};
+use crate::plan::Stated;
+use crate::session::Session;
+use crate::shell::Script;
+use crate::workspace::Project;
+
+/// `root` is the top of the tree that a command runs in.
+pub fn stated(session: &Session, config: &Config, project: &Project, root: &Path) -> Result<Stated> {
+    let (text, origin) = match &config.version_from {
+        None => return project.stated().map(|(_, file)| file).and_then(Stated::of_file),
+        Some(VersionSource::File(_)) => {
+            return Stated::of_file(project.source.as_ref().map_or_else(|| project.stated().map(|it| it.1), Ok)?);
+        }
+        Some(VersionSource::Variable(name)) => {
+            let unset = || Error::usage(format!("the variable `{name}` is not set")).help("set it to the version");
+            (variable(name).ok_or_else(|| unset().setting("version-from"))?, format!("the variable `{name}`"))
+        }
+        Some(VersionSource::Command(command)) => {
+            refuse_foreign_code(session, session.environment.job.sha == Some(session.repo.head()?.to_string()))?;
+            let origin = format!("`{}`", command.trim());
+            let output = Script::new(config, command, &origin, &root.join(&session.directory)).output();
+            let output = output.map_err(|error| Error { status: None, ..error }.setting("version-from"))?;
+            (output.trim().lines().next_back().unwrap_or_default().trim().to_owned(), origin)
+        }
+    };
+    let version = text.parse().map_err(|cause| {
+        Error::usage(format!("{origin} gives no version: {cause}"))
+            .help("make it give one such as `1.2.3`")
+            .setting("version-from")
+    })?;
+    Ok(Stated { version, text, origin, place: None, spelling: project.spelling })
+}
+
+/// Under `pull_request_target` a job has secrets and write access, so only the commit that it was started for may run.
+pub fn refuse_foreign_code(session: &Session, is_jobs_own: bool) -> Result<()> {
+    if !session.environment.job.is_privileged() || is_jobs_own {
+        return Ok(());
+    }
+    Err(Error::usage("reading the version would run the pull request's code, under `pull_request_target`")
+        .help("run this on `pull_request`, or read the version from a file")
+        .setting("version-from"))
+}

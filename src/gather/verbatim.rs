@@ -1,0 +1,75 @@
+//! The facts for the strategy `verbatim`, which needs tags but no history.
+
+use super::tags::{due_numbers, tag_format};
+use super::{destination, discover_working, package_name, position, source};
+use crate::config::When;
+use crate::error::{Kind, Result};
+use crate::gather::Purpose;
+use crate::git::Listing;
+use crate::plan::{Destination, Position, TagState, VerbatimFacts, verbatim_tag};
+use crate::session::{Session, no_token};
+
+pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
+    let config = session.config();
+    let project = discover_working(session)?;
+    let package = package_name(session, &project)?;
+    let needs_version = config.version_from.is_some() || config.tag_format.as_ref().is_none_or(|it| it.has_version());
+    let stated = needs_version.then(|| source::stated(session, config, &project, &session.repo.root)).transpose()?;
+    let position = position::of(session, purpose);
+
+    let mut warnings = project.warnings.clone();
+    let local = session.repo.tags()?;
+    let is_needed =
+        (purpose == Purpose::Release && !matches!(position, Position::Unmerged(_))) || session.repo.is_shallow();
+    let listing = match session.has_remote() {
+        true if is_needed => Some(session.remote()?.list()?),
+        true => super::listing(session, false, purpose == Purpose::Preview || local.is_empty(), &mut warnings)?,
+        // A mistyped remote must not read as "no tag yet".
+        false if session.repo.has_remotes() && config.when == When::Untagged => {
+            session.require_remote(&config.remote).map(|()| None)?
+        }
+        false => None,
+    };
+    let shared = listing.as_ref().map(Listing::tags);
+    let state = |name: &String| match shared.as_ref().is_none_or(|shared| shared.contains_key(name)) {
+        true => TagState::Present,
+        false => TagState::LocalOnly,
+    };
+    let mut all = local;
+    all.extend(shared.clone().unwrap_or_default());
+    let format = tag_format(config, &package, &project, &all);
+    let tag = verbatim_tag(config, &format, &package, stated.as_ref(), &jiff::ZonedDateTime::now())?;
+
+    let head = session.repo.head()?;
+    let hosts = config.hosts_release() && destination(session) == Destination::GitHub;
+    let is_tagged_here = all.get(&tag).is_some_and(|found| found.commit == head);
+    let mut is_published = true;
+    if hosts && is_tagged_here && listing.is_some() && session.can_use_github() {
+        match session.github()?.is_published(&tag) {
+            Err(error) if purpose != Purpose::Release && error.kind == Kind::Remote => warnings.push(error.message),
+            answer => is_published = answer?,
+        }
+    }
+    let mut obstacles: Vec<_> = (hosts && session.environment.token.is_none()).then(no_token).into_iter().collect();
+    obstacles.extend(super::missing_remotes(session));
+    Ok(VerbatimFacts {
+        due: listing
+            .as_ref()
+            .zip(all.get(&tag))
+            .map_or(Vec::new(), |(listing, found)| due_numbers(listing, &tag, found.commit)),
+        tags: all.iter().map(|(name, target)| (name.clone(), (target.commit, state(name)))).collect(),
+        links: session.address.as_ref().map(|address| address.links()),
+        is_rerun: session.environment.job.is_rerun,
+        package,
+        project,
+        stated,
+        format,
+        tag,
+        head,
+        position,
+        hosts,
+        is_published,
+        obstacles,
+        warnings,
+    })
+}

@@ -1,0 +1,129 @@
+//! What surrounds a release's tag: the gates before it, and the floating tags and actions after it.
+//!
+//! The remote cannot show whether a command has run. So each follow-up gets a ref there before the
+//! tag is made, and loses it when it is done.
+
+use super::{Label, Step};
+use crate::config::{Action, Config, Floating};
+use crate::error::{Error, Result};
+use crate::version::{TagFormat, Version, is_tag_name};
+
+const DUE_REFS: &str = "refs/tagwright/due";
+/// The entries of `after-tag` count from 1.
+const FLOATING: usize = 0;
+
+pub fn due_ref(tag: &str, number: usize) -> String {
+    format!("{DUE_REFS}/{number}/{tag}")
+}
+
+/// The tag and the number in such a ref's name.
+pub fn parse_due_ref(name: &str) -> Option<(&str, usize)> {
+    let (number, tag) = name.strip_prefix(DUE_REFS)?.strip_prefix('/')?.split_once('/')?;
+    Some((tag, number.parse().ok()?))
+}
+
+pub(super) struct FollowUps {
+    numbered: Vec<(usize, Vec<Step>)>,
+    is_recorded: bool,
+}
+
+impl FollowUps {
+    /// Without a push there is nothing to follow up yet, but for the local floating tags.
+    pub fn new(config: &Config, label: &Label, floating: Vec<String>, pushes: bool) -> Result<Self> {
+        let remote = pushes.then(|| config.remote.clone());
+        let moves = floating.into_iter().map(|name| Step::SetTag { name, remote: remote.clone(), may_move: true });
+        let mut numbered = vec![(FLOATING, moves.filter(|_| config.tag).collect::<Vec<_>>())];
+        for (number, action) in (1..).zip(config.after_tag.iter().filter(|_| pushes && config.tag)) {
+            numbered.push((number, vec![step(config, action, "after-tag", label, pushes)?]));
+        }
+        numbered.retain(|(_, steps)| !steps.is_empty());
+        Ok(Self { numbered, is_recorded: pushes })
+    }
+
+    pub fn only(mut self, due: &[usize]) -> Self {
+        self.numbered.retain(|(number, _)| due.contains(number));
+        self
+    }
+
+    /// For a run on another commit, whose files the commands must not take for the release's.
+    pub fn without_actions(self) -> Self {
+        self.only(&[FLOATING])
+    }
+
+    /// The step that goes before the tag.
+    pub fn record(&self) -> Option<Step> {
+        let numbers: Vec<usize> = self.numbered.iter().map(|(number, _)| *number).collect();
+        (self.is_recorded && !numbers.is_empty()).then_some(Step::RecordDue { numbers })
+    }
+
+    pub fn steps(self) -> impl Iterator<Item = Step> {
+        let done = move |number| self.is_recorded.then_some(Step::RecordDone { number });
+        self.numbered.into_iter().flat_map(move |(number, steps)| steps.into_iter().chain(done(number)))
+    }
+}
+
+/// Whether any of `due` is still a part of the configuration.
+pub(super) fn is_due(config: &Config, due: &[usize]) -> bool {
+    due.iter().any(
+        |&number| if number == FLOATING { !config.floating_tags.is_empty() } else { number <= config.after_tag.len() },
+    )
+}
+
+pub(super) fn left_undone(tag: &str) -> String {
+    format!("the steps after the tag `{tag}` are not done; run the job of its own commit again to finish them")
+}
+
+pub(super) fn gates(config: &Config, label: &Label, pushes: bool) -> Result<Vec<Step>> {
+    config.before_tag.iter().map(|action| step(config, action, "before-tag", label, pushes)).collect()
+}
+
+fn step(config: &Config, action: &Action, setting: &'static str, label: &Label, pushes: bool) -> Result<Step> {
+    let to = |remote: &String| pushes.then(|| remote.clone());
+    Ok(match action {
+        Action::Run(command) => Step::Run { command: command.clone(), setting },
+        Action::PushTag(remote) => Step::SetTag { name: label.tag.clone(), remote: to(remote), may_move: false },
+        Action::MoveTag { pattern, remote } => {
+            let name = pattern.start_of(&label.tag).filter(|name| is_tag_name(name)).ok_or_else(|| {
+                Error::usage(format!(
+                    "`{}` cuts no tag name from the start of `{}`",
+                    String::from(pattern.clone()),
+                    label.tag
+                ))
+                .help("correct the pattern, or the tag format")
+                .setting(setting)
+            })?;
+            Step::SetTag {
+                name: name.to_owned(),
+                remote: to(remote.as_ref().unwrap_or(&config.remote)),
+                may_move: true,
+            }
+        }
+    })
+}
+
+/// The floating tags for which `version` is the highest final release among `releases`.
+/// A name that is itself a release's tag is left out, since that never moves.
+pub(super) fn floating_tags<'a>(
+    config: &Config,
+    format: &TagFormat,
+    (version, text): (&Version, &str),
+    releases: impl Iterator<Item = (&'a str, &'a Version)> + Clone,
+) -> Vec<String> {
+    let mut names = Vec::new();
+    for depth in config.floating_tags.iter().filter(|_| !version.is_prerelease()) {
+        let count = if *depth == Floating::Major { 1 } else { 2 };
+        let Some((end, _)) = text.match_indices(|c: char| !c.is_ascii_digit() && c != '!').nth(count - 1) else {
+            continue;
+        };
+        let name = format.tag(&text[..end]);
+        let is_in_line =
+            |other: &Version| other.major() == version.major() && (count == 1 || other.minor() == version.minor());
+        let stands_in_the_way = |(tag, other): (&str, &Version)| {
+            tag == name || (other > version && !other.is_prerelease() && is_in_line(other))
+        };
+        if is_tag_name(&name) && !releases.clone().any(stands_in_the_way) && !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    names
+}

@@ -1,0 +1,145 @@
+//! The kinds of step that a plan is made of.
+
+use std::fmt;
+
+use super::Edit;
+use crate::config::Glob;
+use crate::history::CommitId;
+
+pub enum Step {
+    Write(Edit),
+    /// Later steps work in a temporary checkout of the release's commit.
+    CheckOutCopy,
+    Build {
+        command: String,
+    },
+    /// A command of the list `setting`.
+    Run {
+        command: String,
+        setting: &'static str,
+    },
+    FindAssets {
+        patterns: Vec<Glob>,
+    },
+    Commit {
+        message: String,
+        paths: Vec<String>,
+        extra: Vec<Glob>,
+    },
+    /// Pushes the release's commit to a branch that must still be at `from`.
+    Push {
+        branch: String,
+        from: CommitId,
+    },
+    /// For a release that pushes no commit: the branch must still be at the release's commit.
+    ConfirmBranch {
+        branch: String,
+    },
+    /// Moves the checkout to the commit that an earlier step made.
+    Advance,
+    /// Checks an earlier commit out, so that commands and later workflow steps publish that and not what followed it.
+    Detach,
+    TagLocally,
+    TagByPush,
+    TagByApi,
+    /// A lightweight tag, here and on `remote`.
+    SetTag {
+        name: String,
+        remote: Option<String>,
+        may_move: bool,
+    },
+    /// Leaves a ref on the remote for each of these follow-ups.
+    RecordDue {
+        numbers: Vec<usize>,
+    },
+    RecordDone {
+        number: usize,
+    },
+    /// Has GitHub write the notes.
+    GenerateNotes,
+    /// Creates the GitHub release: as a draft if assets follow, else published at once.
+    CreateRelease {
+        as_draft: bool,
+    },
+    Upload,
+    Publish,
+    Restore,
+}
+
+impl Step {
+    /// The steps that still run for a release that must stay a draft.
+    pub fn works_without_assets(&self) -> bool {
+        matches!(
+            self,
+            Self::Push { .. }
+                | Self::TagLocally
+                | Self::TagByPush
+                | Self::TagByApi
+                | Self::RecordDue { .. }
+                | Self::GenerateNotes
+                | Self::CreateRelease { .. }
+        )
+    }
+
+    /// The step's name in JSON.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Write(_) => "write",
+            Self::CheckOutCopy => "check-out-copy",
+            Self::Build { .. } => "build",
+            Self::FindAssets { .. } => "find-assets",
+            Self::Commit { .. } => "commit",
+            Self::Push { .. } => "push",
+            Self::ConfirmBranch { .. } => "confirm-branch",
+            Self::Advance => "advance",
+            Self::Detach => "detach",
+            Self::TagLocally | Self::TagByPush | Self::TagByApi | Self::SetTag { may_move: false, .. } => "tag",
+            Self::SetTag { may_move: true, .. } => "move-tag",
+            Self::Run { .. } => "run",
+            Self::RecordDue { .. } => "record-due",
+            Self::RecordDone { .. } => "record-done",
+            Self::GenerateNotes => "generate-notes",
+            Self::CreateRelease { .. } => "release",
+            Self::Upload => "upload",
+            Self::Publish => "publish",
+            Self::Restore => "restore",
+        }
+    }
+}
+
+/// One sentence, whose literals are Markdown code spans.
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let code = crate::notes::code_span;
+        let globs = |globs: &[Glob]| globs.iter().map(|glob| code(glob.as_str())).collect::<Vec<_>>().join(", ");
+        match self {
+            Self::Write(edit) => write!(f, "Edit {}", code(&edit.path)),
+            Self::CheckOutCopy => f.write_str("Check out the release's commit in a temporary directory"),
+            Self::Build { command } | Self::Run { command, .. } => write!(f, "Run {}", code(command.trim())),
+            Self::FindAssets { patterns } => write!(f, "Find the assets {}", globs(patterns)),
+            Self::Commit { message, extra, .. } => {
+                let also = if extra.is_empty() { String::new() } else { format!(" and {}", globs(extra)) };
+                write!(f, "Commit the edits{also} as {}", code(message.lines().next().unwrap_or_default()))
+            }
+            Self::Push { branch, .. } => write!(f, "Push {}", code(branch)),
+            Self::ConfirmBranch { branch } => write!(f, "Confirm that {} has not moved on", code(branch)),
+            Self::Advance => f.write_str("Move the checkout to the release commit"),
+            Self::Detach => f.write_str("Check out the release's commit"),
+            Self::TagLocally => f.write_str("Create the tag locally"),
+            Self::TagByPush => f.write_str("Create the tag and push it"),
+            Self::TagByApi => f.write_str("Create the tag on GitHub"),
+            Self::SetTag { name, remote, may_move } => {
+                let place = remote.as_ref().map_or("locally".to_owned(), |remote| format!("on {}", code(remote)));
+                write!(f, "{} the tag {} {place}", if *may_move { "Move" } else { "Create" }, code(name))
+            }
+            Self::RecordDue { .. } => f.write_str("Record on the remote which steps are due after the tag"),
+            Self::RecordDone { .. } => f.write_str("Record that this is done"),
+            Self::GenerateNotes => f.write_str("Have GitHub write the notes"),
+            Self::CreateRelease { as_draft: true } => f.write_str("Create the GitHub release as a draft"),
+            Self::CreateRelease { as_draft: false } => f.write_str("Create the GitHub release"),
+            Self::Upload => f.write_str("Upload the assets"),
+            Self::Publish => f.write_str("Publish the draft"),
+            Self::Restore => f.write_str("Undo the edits"),
+        }
+    }
+}
