@@ -3,7 +3,7 @@
 //! Only ancestry is used, never dates. A parent that has not been read is a *cut*: anything may lie
 //! behind it, so each question says whether the cuts could change its answer.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
@@ -147,23 +147,25 @@ impl History {
 
     /// Whether reading more could change neither `range(head, base)` nor their merge base.
     pub fn is_certain_apart(&self, head: CommitId, base: CommitId) -> bool {
-        self.is_certain(head, Some(base), &[])
-            && self.shared_edge(head, base).iter().all(|&commit| self.get(commit).is_some())
-    }
-
-    /// The commits of `base` that the own commits of `head` start from.
-    fn shared_edge(&self, head: CommitId, base: CommitId) -> Vec<CommitId> {
-        let shared = self.ancestry([base]);
-        let parents = self.range(head, [base]).into_iter().flat_map(|commit| commit.parents.iter().copied());
-        parents.chain([head]).filter(|&commit| shared.contains(commit)).collect()
+        // Of several, one may yet turn out to lie behind another.
+        let is_settled = |bases: Vec<CommitId>| match bases[..] {
+            [only] => self.get(only).is_some(),
+            _ => self.is_certain(head, None, &[]),
+        };
+        self.is_certain(head, Some(base), &[]) && is_settled(self.merge_bases(head, base))
     }
 
     /// The last commit of `head` that `base` has too; `None` for unrelated histories.
     pub fn merge_base(&self, head: CommitId, base: CommitId) -> Option<CommitId> {
-        let candidates = self.shared_edge(head, base);
-        let below =
-            self.ancestry(candidates.iter().filter_map(|&it| self.get(it)).flat_map(|it| it.parents.iter().copied()));
-        candidates.into_iter().rfind(|&commit| !below.contains(commit))
+        self.merge_bases(head, base).pop()
+    }
+
+    fn merge_bases(&self, head: CommitId, base: CommitId) -> Vec<CommitId> {
+        let shared = self.ancestry([base]);
+        let parents = self.range(head, [base]).into_iter().flat_map(|commit| commit.parents.iter().copied());
+        let edge: BTreeSet<CommitId> = parents.chain([head]).filter(|&commit| shared.contains(commit)).collect();
+        let below = self.ancestry(edge.iter().filter_map(|&it| self.get(it)).flat_map(|it| it.parents.iter().copied()));
+        edge.into_iter().filter(|&commit| !below.contains(commit)).collect()
     }
 
     fn descendants_of_all(&self, roots: &[usize]) -> Vec<bool> {

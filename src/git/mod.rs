@@ -16,7 +16,7 @@ use git2::{ErrorCode, ObjectType, Oid, Repository};
 use crate::error::{Error, Result};
 use crate::history::{Commit, CommitId};
 
-pub use remote::{Depth, Listing, Pushed, Remote, Route};
+pub use remote::{Depth, Listing, Pushed, Remote, Route, check_out_remote};
 pub use snapshot::Snapshot;
 pub use write::Identity;
 
@@ -52,6 +52,10 @@ fn oid(id: CommitId) -> Oid {
 
 fn id(oid: Oid) -> CommitId {
     CommitId(oid.as_bytes().try_into().unwrap_or_default())
+}
+
+pub fn is_in_repository(directory: &Path) -> bool {
+    std::fs::canonicalize(directory).is_ok_and(|directory| directory.ancestors().any(|it| it.join(".git").exists()))
 }
 
 pub fn parse_id(hex: &str) -> Option<CommitId> {

@@ -4,6 +4,7 @@
 //! as it knows the user's SSH keys and credential helpers and can deepen from a local path.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use url::Url;
 
@@ -116,6 +117,16 @@ impl Remote {
     fn update(&self, update: Update) -> Result<Pushed> {
         retry(&self.network, &format!("push `{}`", update.name), |_| self.channel.push(update))
     }
+}
+
+/// Makes the empty `directory` a shallow checkout of one commit of the repository at `url`.
+pub fn check_out_remote(directory: &Path, url: &str, route: Option<Route>, commit: CommitId) -> Result<()> {
+    git2::Repository::init(directory)?.remote("origin", url)?;
+    // libgit2 takes only one transport in a process, and that is the session's.
+    let (name, network) = ("origin".to_owned(), Network::default());
+    let channel = Box::new(GitProgram::new(&Repo::open(directory)?, &name, route, &network));
+    Remote { channel, name, network }.fetch(&[commit.to_string()], Depth::Commits(1))?;
+    super::worktree::check_out_all(&git2::Repository::open(directory)?, commit)
 }
 
 impl Listing {

@@ -95,8 +95,13 @@ impl Repo {
             fs_err::copy(self.common_directory().join("shallow"), git_directory.join("shallow"))?;
         }
         let copy = Repository::open(directory)?;
-        copy.set_head_detached(oid(commit))?;
         tag.map(|tag| copy.reference(&format!("refs/tags/{tag}"), oid(commit), true, "")).transpose()?;
-        Ok(copy.checkout_head(Some(CheckoutBuilder::new().force()))?)
+        check_out_all(&copy, commit)
     }
+}
+
+/// For a repository of our own making.
+pub(super) fn check_out_all(repo: &Repository, commit: CommitId) -> Result<()> {
+    repo.set_head_detached(oid(commit))?;
+    Ok(repo.checkout_head(Some(CheckoutBuilder::new().force()))?)
 }

@@ -213,3 +213,17 @@ fn its_file_does_not_change_what_a_native_configuration_releases() {
     let world = World::released("", &["perf: a"]);
     assert_eq!(world.clone_with("-q").write(".commisery.yml", "").run("next").ok().stdout, "1.0.1\n");
 }
+
+#[test]
+fn the_checks_need_no_checkout() {
+    let world = World::new(&[("VERSION", "1.0.0")], &[">topic"]);
+    world.author.write(".commisery.yml", "max-subject-length: 9").write("VERSION", "1.1.0").play(&["fix: too long"]);
+    let pull = world.propose("fix: a");
+    let checkout = pull.checkout();
+    let (lint, check) =
+        (pull.job_in(&checkout, &[("token", crate::support::TOKEN)]), pull.job_in(&checkout, &[("command", "check")]));
+    std::fs::remove_dir_all(&checkout.path).and_then(|()| std::fs::create_dir(&checkout.path)).unwrap();
+    lint.run().exits(1).says(&["[C014]"]);
+    check.run().ok().sets(&[("version", "1.1.0")]);
+    assert_eq!(std::fs::read_dir(&checkout.path).unwrap().count(), 0);
+}
