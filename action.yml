@@ -74,7 +74,7 @@ inputs:
 
   # commisery-action's inputs.
   token:
-    description: Wins over `github_token`. With no `command`, it selects commisery's check on a pull request.
+    description: Wins over `github_token`. With no `command` and no release input, it selects commisery's check.
   config:
     description: commisery's configuration file.
   validate-commits:

@@ -60,7 +60,10 @@ impl Proposal {
         Self {
             number: entry.and_then(|(_, rest)| rest.split('-').next()?.parse().ok()),
             base_branch: base_branch.map(|name| name.trim_start_matches("refs/heads/").to_owned()),
-            queued_on: group["base_sha"].as_str().and_then(parse_id),
+            queued_on: group["base_sha"]
+                .as_str()
+                .or(entry.and_then(|(_, rest)| rest.split('-').nth(1)))
+                .and_then(parse_id),
             is_queued: true,
             ..Self::default()
         }

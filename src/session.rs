@@ -62,7 +62,11 @@ impl Session {
             _ => workspace::package_directory(&repo.root, &start),
         };
         let read_file = |file: &Path| Text::decode(&workspace::relative(&repo.root, file), &fs_err::read(file)?);
-        let chosen = options.config_file.map(|file| read_file(&start.join(file))).transpose()?;
+        let chosen = options.config_file.map(|file| read_file(&start.join(file))).transpose();
+        let chosen = chosen.map_err(|error| Error {
+            help: error.help.clone().or(Some("correct the configuration's path".to_owned())),
+            ..error
+        })?;
         let chosen_file = chosen.as_ref().map(|text| text.path.clone());
         let read = |name: &str| {
             Some(repo.root.join(&directory).join(name)).filter(|it| it.is_file()).map(|it| read_file(&it)).transpose()
@@ -102,18 +106,30 @@ impl Session {
 
     /// The configuration that a run at an earlier commit had, with this run's flags and inputs.
     pub fn config_at(&self, commit: CommitId) -> Result<Config> {
+        Ok(self.settings_at(commit)?.map_or_else(|| self.config().clone(), |settings| settings.config))
+    }
+
+    /// From here on, goes by the configuration of `commit` and not by the working tree's.
+    pub fn reconfigure(&mut self, commit: CommitId) -> Result<()> {
+        if let Some(settings) = self.settings_at(commit)? {
+            self.settings = settings;
+        }
+        Ok(())
+    }
+
+    fn settings_at(&self, commit: CommitId) -> Result<Option<Settings>> {
         let chosen = |commit| self.chosen_file.as_ref().map_or(Ok(None), |path| self.repo.snapshot(commit)?.text(path));
         let snapshot = self.repo.snapshot(commit)?;
         // One that is not in the repository has no history.
         if let Some(path) = &self.settings.file
             && self.repo.snapshot(self.repo.head()?)?.text(path)?.is_none()
         {
-            return Ok(self.config().clone());
+            return Ok(None);
         }
         let read = |name: &str| snapshot.text(&workspace::join(&self.directory, name)?);
         let mut settings = config::load(&read, chosen(commit)?, self.dialect)?;
         self.overrides.iter().try_for_each(|it| settings.apply(it))?;
-        Ok(settings.config)
+        Ok(Some(settings))
     }
 
     pub fn has_remote(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Runs the user's commands, without our secrets. Values reach them through the environment alone.
 
-use std::io::{Read, Seek};
+use std::io::{IsTerminal, Read, Seek};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -22,9 +22,14 @@ impl Script {
         let mut words = config.shell.iter();
         let mut command = Command::new(words.next().map_or("", String::as_str));
         command.args(words).arg(script).current_dir(directory).stdin(Stdio::null()).stdout(std::io::stderr());
-        // Its own process group lets an interruption end all that it started, before the files are restored.
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        if std::io::stdin().is_terminal() {
+            // It may ask for a password, and Ctrl-C reaches it from the terminal.
+            command.stdin(Stdio::inherit());
+        } else {
+            // Its own process group lets an interruption end all that it started, before the files are restored.
+            #[cfg(unix)]
+            std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        }
         for (name, value) in std::env::vars_os() {
             if is_withheld(config, &name.to_string_lossy(), &value.to_string_lossy()) {
                 command.env_remove(name);

@@ -25,12 +25,18 @@ const LINT_SWITCHES: [(&str, &str); 3] = [
     ("validate-pull-request-title-bump", "lint.title-matches-commits"),
 ];
 
-pub fn read(start: Option<PathBuf>) -> Result<(Command, Options)> {
+/// `None` when the step has nothing to do on this event.
+pub fn read(start: Option<PathBuf>) -> Result<Option<(Command, Options)>> {
     let tokens = ["token", "github_token"].map(|name| input(name).inspect(|token| console::mask(token)));
     let token = tokens.into_iter().flatten().next();
-    let is_pull_request = variable("GITHUB_EVENT_NAME").is_some_and(|event| event.starts_with("pull_request"));
-    let has_lint_inputs = LINT_SWITCHES.iter().any(|(name, _)| input(name).is_some());
-    let is_commisery = input("command").is_none() && (has_lint_inputs || (is_pull_request && input("token").is_some()));
+    let is_commisery = is_commiserys_check();
+    if is_commisery && !variable("GITHUB_EVENT_NAME").is_some_and(|event| event.starts_with("pull_request")) {
+        console::warn(
+            "nothing was done: `token`, `config` or `validate-…` with no `command` select commisery's check, \
+             which is for pull requests; to release, add `command: release`",
+        );
+        return Ok(None);
+    }
     let command = if is_commisery { Command::Lint { targets: Vec::new(), title: None } } else { command()? };
 
     let mut values: Vec<(&str, &'static str, Option<Value>)> =
@@ -60,7 +66,16 @@ pub fn read(start: Option<PathBuf>) -> Result<(Command, Options)> {
         input("config_file").or(input("config").filter(|name| name != ".commisery.yml")).map(PathBuf::from);
     let is_its_file = matches!(command, Command::Lint { .. }) && input("config").is_some();
     let dialect = if is_commisery || is_its_file { Dialect::Commisery } else { Dialect::Any };
-    Ok((command, Options { directory, config_file, dialect, token, overrides: overrides.collect(), request }))
+    Ok(Some((command, Options { directory, config_file, dialect, token, overrides: overrides.collect(), request })))
+}
+
+/// A step that was that check must never release, so its inputs select it unless one of ours says otherwise.
+fn is_commiserys_check() -> bool {
+    let is_given = |name: &str| input(name).is_some();
+    let mut its_own = ["token", "config"].into_iter().chain(LINT_SWITCHES.map(|(name, _)| name));
+    let others = ["command", "force", "prerelease", "dry_run", "config_file", "branch", "fix"];
+    let mut ours = TEXT_SETTINGS.into_iter().chain(SWITCHES).chain(LISTS.map(|(name, _)| name)).chain(others);
+    its_own.any(is_given) && !ours.any(|name| name != "mode" && is_given(name))
 }
 
 fn command() -> Result<Command> {
@@ -119,8 +134,16 @@ fn parsed<T: FromStr<Err = String>>(name: &str) -> Result<Option<T>> {
     input(name).map(|text| text.parse().map_err(|cause| Error::usage(format!("{}: {cause}", origin(name))))).transpose()
 }
 
-/// By line; a single line is split at commas and spaces.
+/// By line; a single line is split at commas and spaces outside braces. People also paste a list's
+/// own notation in here, with its dashes, brackets and quotes.
 fn list(text: &str) -> Vec<&str> {
-    let separators: &[char] = if text.contains('\n') { &['\n'] } else { &[',', ' '] };
-    text.split(separators).map(|item| item.trim().trim_end_matches(',')).filter(|item| !item.is_empty()).collect()
+    let is_bracketed = text.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['"', '\'']));
+    let text = if is_bracketed { text[1..].trim_end_matches(']') } else { text };
+    let (is_by_line, mut is_in_braces) = (text.contains('\n'), false);
+    let items = text.split(|c: char| {
+        is_in_braces = c == '{' || (is_in_braces && c != '}');
+        if is_by_line { c == '\n' } else { !is_in_braces && matches!(c, ',' | ' ') }
+    });
+    let items = items.map(|item| item.trim().trim_start_matches("- ").trim_end_matches(',').trim_matches(['"', '\'']));
+    items.filter(|item| !["", "-"].contains(item)).collect()
 }

@@ -20,9 +20,9 @@ pub fn run(start: Option<PathBuf>) -> Result<()> {
     let mut values = outputs::blank();
     let mut page = String::new();
     let mut title = Some("The step failed");
-    let outcome = inputs::read(start).and_then(|(command, mut options)| {
-        let only_judges = matches!(command, Command::Lint { .. } | Command::Check(_));
-        let _checkout = only_judges.then(|| own_checkout::provide(&mut options)).transpose()?;
+    let outcome = inputs::read(start).and_then(|asked| {
+        let Some((command, mut options)) = asked else { return Ok(()) };
+        let _checkout = command.only_judges().then(|| own_checkout::provide(&mut options)).transpose()?;
         if command == Command::Release {
             title = Some("The release stopped");
         }

@@ -1,7 +1,7 @@
 //! The build command, and the commands before and after the tag.
 
 use super::Run;
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::shell::Script;
 
 impl Run<'_> {
@@ -15,7 +15,14 @@ impl Run<'_> {
         let name = format!("the command `{}`", text.trim().lines().next().unwrap_or_default());
         let mut script = self.script(text, &name)?;
         script.command.env("TAG", &self.release.label.tag);
-        self.watch_head(&name, script).map_err(|error| error.setting(setting))
+        self.watch_head(&name, script).map_err(|error| match error.kind {
+            Kind::Refused if self.is_tagged => error.setting(setting).help(format!(
+                "`{}` is already made, and a re-run of this job goes on from here; a corrected command \
+                 serves only the next version, so do this one's work by hand",
+                self.release.label.tag
+            )),
+            _ => error.setting(setting),
+        })
     }
 
     fn script(&self, text: &str, name: &str) -> Result<Script> {

@@ -199,9 +199,8 @@ impl<'a> Run<'a> {
                 self.is_tagged = true;
                 return self.tag(step);
             }
-            Step::SetTag { name, remote, may_move } => {
-                self.set_tag(name, remote.as_deref(), *may_move)?;
-                self.is_tagged |= *name == self.release.label.tag;
+            Step::SetTag { name, remote, may_move, rank } => {
+                self.set_tag(name, remote.as_deref(), *may_move, rank.as_deref())?
             }
             Step::RecordDue { numbers } => self.record_due(numbers)?,
             Step::RecordDone { number } => self.record_done(*number)?,

@@ -41,6 +41,11 @@ fn verdict(session: &Session, asked: &Asked) -> Result<Verdict> {
     }
     let facts = review.versions(head, &base)?;
     facts.proposed.project.warnings.iter().for_each(|warning| console::warn(warning));
+    if facts.would_be_refused {
+        console::warn(
+            "only the strategy `declared` releases a version of this form; the others need one like `1.2.0-rc.1`",
+        );
+    }
     let verdict = judge(&facts)?;
     let Some(level) = asked.fix.as_ref().filter(|_| verdict.status == Status::Failed) else { return Ok(verdict) };
     match fix(session, &review, &facts, (head, &base), level) {
@@ -99,6 +104,12 @@ fn fix(
     let message = match target {
         Some((branch, tip)) => {
             let commit = push_bump(session, &branch, tip, &bump)?;
+            if review.has_base_moved_the_version(tip, base).unwrap_or(false) {
+                console::warn(&format!(
+                    "the base has a new version too, so merge it into `{branch}` and keep {}",
+                    bump.version
+                ));
+            }
             outputs.push(("commit_sha", commit.to_string()));
             format!("Pushed the version {} to `{branch}` as {}.", bump.version, commit.short())
         }

@@ -35,6 +35,12 @@ pub enum Command {
     Bump { rule: Rule, is_dry: bool },
 }
 
+impl Command {
+    pub fn only_judges(&self) -> bool {
+        matches!(self, Self::Check(_) | Self::Lint { .. })
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
     Text,
@@ -51,9 +57,13 @@ pub fn run(
     then: impl FnOnce(&Session, &Slot) -> Result<()>,
 ) -> Result<()> {
     let trust = if matches!(command, Command::Release | Command::DryRun) { Trust::Remote } else { Trust::NamedHosts };
-    let session = Session::open(options, trust)?;
+    let mut session = Session::open(options, trust)?;
     let _ownership = Ownership::guard(&session.repo);
     interrupt::listen()?;
+    if command.only_judges() && session.environment.job.is_privileged() {
+        // The pull request may be checked out, and must not set the rules that it is judged by.
+        session.reconfigure(gather::trusted_commit(&session)?)?;
+    }
     let mut slot = Slot::Empty;
     let outcome = match *command {
         Command::Plan | Command::DryRun => plan::run(&session, format, &mut slot),

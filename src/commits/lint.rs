@@ -9,7 +9,7 @@ use super::trailers::{self, BREAKING, Ending};
 use super::{RELEASE_TRAILER, Rules, conventional, trailer};
 use crate::config::Lint;
 use crate::history::{Commit, CommitId};
-use crate::version::Level;
+use crate::version::{Level, Version};
 
 struct Rule {
     code: &'static str,
@@ -24,15 +24,15 @@ const fn rule(code: &'static str, is_essential: bool, demand: &'static str, is_b
 }
 
 #[rustfmt::skip]
-const RULES: [Rule; 23] = [
+const RULES: [Rule; 24] = [
     rule("C001", false, "write the type in lower case", |it| it.kind != it.kind.to_lowercase()),
     rule("C002", false, "leave only one empty line below the subject", |it| it.lines_below.starts_with(&["", ""])),
     rule("C003", false, "start the description in lower case", |it| it.description.starts_with(char::is_uppercase)),
     rule("C004", true, "use a known type: {types}", |it| !it.kind.is_empty() && !it.is_known),
-    rule("C005", true, "put no space before the colon, and one after it", |it| it.separator != ": "),
+    rule("C005", true, "put exactly `: ` before the description", |it| it.separator != ": "),
     rule("C006", false, "name a scope, or drop the brackets", |it| it.scope.is_some_and(|scope| scope.trim().is_empty())),
     rule("C007", false, "put no space around the scope", |it| it.scope.is_some_and(|scope| scope != scope.trim())),
-    rule("C008", true, "put a colon after the type", |it| !it.separator.contains(':')),
+    rule("C008", true, "start with `type:`, `type(scope):` or `type(scope)!:`", |it| !it.separator.contains(':')),
     rule("C009", true, "add a description", |it| it.description.is_empty()),
     rule("C010", true, "put no space around the `!`", |it| it.mark != it.mark.trim()),
     rule("C011", true, "use a single `!`", |it| it.mark.trim().len() > 1),
@@ -48,8 +48,10 @@ const RULES: [Rule; 23] = [
     rule("C024", false, "put a colon after a trailer's name", |it| it.ending.body.iter().any(|line| lacks_colon(line))),
     rule("C026", false, "name a ticket, such as ABC-123, in a trailer", |it| !it.ending.trailers.iter().any(|(_, value)| has_ticket(value))),
     rule("T001", true, "put no space around the scope's brackets", |it| it.has_loose_scope),
+    rule("T002", true, "give `Release-As` a version such as 1.2.3", |it| it.release_as.is_some_and(|text| Version::parse_dotted(text).is_none())),
 ];
 
+const LONGEST_SUBJECT: usize = 80;
 const VERB_STEMS: [&str; 12] =
     ["add", "appl", "edit", "expand", "fix", "remov", "renam", "delet", "updat", "ensur", "resolv", "verif"];
 const NOT_TICKETS: [&str; 6] = ["AES", "CVE", "PEP", "SHA", "UTF", "VT"];
@@ -112,6 +114,7 @@ struct Message<'a> {
     description: &'a str,
     lines_below: Vec<&'a str>,
     ending: Ending<'a>,
+    release_as: Option<&'a str>,
     is_known: bool,
     is_too_long: bool,
     has_loose_scope: bool,
@@ -133,9 +136,14 @@ pub fn judge(text: &str, lint: &Lint, rules: &Rules) -> Judgement {
     let part = |number| parts.as_ref().and_then(|parts| parts.get(number)).map(|part| part.as_str());
     let [kind, brackets, mark, separator, description] = [1, 2, 4, 5, 6].map(|number| part(number).unwrap_or_default());
     let types = lint.types.clone().unwrap_or_else(|| rules.types());
+    let commit =
+        Commit { id: CommitId([0; 20]), parents: Vec::new(), message: text.to_owned(), author: String::new(), time: 0 };
+    let read = conventional::parse(&commit, rules);
+    let longest = lint.max_subject_length.unwrap_or(LONGEST_SUBJECT);
     let message = Message {
+        release_as: read.release_as.as_deref(),
         is_known: types.iter().any(|it| it == kind || (lint.types.is_none() && it.eq_ignore_ascii_case(kind))),
-        is_too_long: subject.chars().count() > lint.max_subject_length,
+        is_too_long: subject.chars().count() > longest,
         has_loose_scope: brackets != brackets.trim(),
         lines_below: text.lines().skip(1).take(2).map(str::trim).collect(),
         ending: trailers::ending(text),
@@ -147,17 +155,16 @@ pub fn judge(text: &str, lint: &Lint, rules: &Rules) -> Judgement {
         description,
     };
     let has = |codes: &std::collections::BTreeSet<Code>, rule: &Rule| codes.iter().any(|code| code.0 == rule.code);
-    let active =
-        RULES.iter().filter(|rule| (rule.is_essential || has(&lint.enable, rule)) && !has(&lint.disable, rule));
-    let demand = |rule: &Rule| {
-        rule.demand.replace("{length}", &lint.max_subject_length.to_string()).replace("{types}", &types.join(", "))
-    };
-    let commit =
-        Commit { id: CommitId([0; 20]), parents: Vec::new(), message: text.to_owned(), author: String::new(), time: 0 };
+    let is_implied = |rule: &Rule| rule.code == "C014" && lint.max_subject_length.is_some();
+    let active = RULES
+        .iter()
+        .filter(|rule| (rule.is_essential || is_implied(rule) || has(&lint.enable, rule)) && !has(&lint.disable, rule));
+    let demand =
+        |rule: &Rule| rule.demand.replace("{length}", &longest.to_string()).replace("{types}", &types.join(", "));
     let stated = if mark.is_empty() { rules.level(&kind.to_lowercase()) } else { Level::Major };
     Judgement {
         broken: active.filter(|rule| (rule.is_broken)(&message)).map(|rule| (rule.code, demand(rule))).collect(),
-        level: conventional::parse(&commit, rules).changes.iter().map(|change| change.level).fold(stated, Level::max),
+        level: read.changes.iter().map(|change| change.level).fold(stated, Level::max),
         is_revert: kind == "revert",
     }
 }

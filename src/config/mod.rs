@@ -4,6 +4,7 @@ mod action;
 mod dialects;
 mod find;
 mod native;
+mod path_filter;
 mod replacement;
 mod review;
 mod settings;
@@ -22,10 +23,11 @@ use crate::version::{BuildMetadata, DateFormat, Force, Spelling, TagTemplate, To
 
 pub use action::Action;
 pub use find::{Dialect, file_names, load};
+pub use path_filter::PathFilter;
 pub use replacement::Replacement;
 pub use review::{Check, Lint};
 pub use settings::{Override, Settings};
-pub use values::{CommitMessage, Glob, Matcher, PathFilter};
+pub use values::{CommitMessage, Glob, Matcher};
 pub use version_file::VersionFileRule;
 pub use version_source::VersionSource;
 
@@ -151,7 +153,7 @@ impl Config {
             () => return Ok(()),
         };
         Err(Error::usage(format!("{fault} works only with the strategy `verbatim`"))
-            .help("change it or the strategy; docs/versions.md compares the strategies")
+            .help("change it or the strategy, which docs/versions.md compares; the form of a date belongs in `date-format`")
             .setting(key))
     }
 

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::dialects::Document;
 use super::{Config, Settings, yaml};
 use crate::error::{Error, Place, Result};
 use crate::stamp::{self, Span, Text};
@@ -38,7 +39,10 @@ pub fn parse(file: &Text) -> Result<Option<Settings>> {
         )
     };
     let places = keys.into_iter().map(|(key, span)| (key, Place::new(&file.path, text, span)));
-    Ok(Some(Settings::from_file(&file.path, config, places)))
+    let document = Document::parse(file.clone())?;
+    let all = document.root().value;
+    let written = all.pointer("/tool/tagwright").unwrap_or(all).clone();
+    Ok(Some(Settings::from_file(&file.path, config, written, places)))
 }
 
 #[derive(Deserialize)]

@@ -32,7 +32,8 @@ pub struct Lint {
     pub types: Option<Vec<String>>,
     pub enable: BTreeSet<Code>,
     pub disable: BTreeSet<Code>,
-    pub max_subject_length: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_subject_length: Option<usize>,
     /// Pull requests into these may ask for a patch at most.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub patch_branches: Option<Matcher>,
@@ -48,7 +49,7 @@ impl Default for Lint {
             types: None,
             enable: BTreeSet::new(),
             disable: BTreeSet::new(),
-            max_subject_length: 80,
+            max_subject_length: None,
             patch_branches: None,
             labels: BTreeMap::new(),
         }

@@ -14,6 +14,8 @@ pub struct Settings {
     pub config: Config,
     pub file: Option<String>,
     pub warnings: Vec<String>,
+    /// What tagwright's own file holds, without the defaults.
+    written: Value,
     places: HashMap<String, Place>,
     overridden: HashMap<&'static str, String>,
 }
@@ -28,8 +30,13 @@ pub struct Override {
 }
 
 impl Settings {
-    pub(super) fn from_file(file: &str, config: Config, places: impl Iterator<Item = (String, Place)>) -> Self {
-        Self { config, file: Some(file.to_owned()), places: places.collect(), ..Self::default() }
+    pub(super) fn from_file(
+        file: &str,
+        config: Config,
+        written: Value,
+        places: impl Iterator<Item = (String, Place)>,
+    ) -> Self {
+        Self { config, written, file: Some(file.to_owned()), places: places.collect(), ..Self::default() }
     }
 
     pub fn apply(&mut self, Override { key, value, origin }: &Override) -> Result<()> {
@@ -40,7 +47,18 @@ impl Settings {
         Ok(())
     }
 
-    pub(super) fn adopt(&mut self, translation: Translation) -> Result<()> {
+    /// Whether tagwright's own file sets some of `keys`, and no others.
+    pub(super) fn writes_only(&self, keys: &[&str]) -> bool {
+        self.written
+            .as_object()
+            .is_some_and(|table| !table.is_empty() && table.keys().all(|key| keys.contains(&key.as_str())))
+    }
+
+    /// What tagwright's own file sets stays.
+    pub(super) fn adopt(&mut self, mut translation: Translation) -> Result<()> {
+        translation
+            .entries
+            .retain(|entry| self.written.pointer(&format!("/{}", entry.key.replace('.', "/"))).is_none());
         for Entry { key, value, place } in translation.entries {
             self.set(key, value).map_err(|error| error.at(place.clone()))?;
             self.places.entry(table_of(key).to_owned()).or_insert(place);

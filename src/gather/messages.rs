@@ -1,6 +1,6 @@
 //! The messages that `lint` is asked about.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use super::review::Review;
 use crate::error::{Error, Place, Result};
@@ -15,7 +15,7 @@ const SCISSORS: &str = " ------------------------ >8 ------------------------";
 /// Each target is a message file, `-` for stdin, a commit or a range. With none and no `title`, the event decides.
 pub fn messages(session: &Session, targets: &[String], title: Option<&str>) -> Result<(LintFacts, Option<Proposal>)> {
     let mut facts = LintFacts { title: title.map(|title| title.trim().to_owned()), ..LintFacts::default() };
-    let is_file = |target: &&String| *target == "-" || session.start.join(target).is_file();
+    let is_file = |target: &&String| *target == "-" || file(session, target).is_some();
     let (files, ranges): (Vec<_>, Vec<_>) = targets.iter().partition(is_file);
     for name in files {
         facts.drafts.push(draft(session, name)?);
@@ -78,13 +78,18 @@ impl Review<'_> {
     }
 }
 
+/// A hook's argument starts at the repository's root, also when `-C` names a package.
+fn file(session: &Session, name: &str) -> Option<PathBuf> {
+    [&session.start, &session.repo.root].map(|start| start.join(name)).into_iter().find(|file| file.is_file())
+}
+
 /// The message as git would store it: without comments, and without what `commit --verbose` adds.
 fn draft(session: &Session, name: &str) -> Result<(String, Place)> {
     let mut bytes = Vec::new();
     if name == "-" {
         std::io::Read::read_to_end(&mut std::io::stdin(), &mut bytes)?;
     } else {
-        bytes = fs_err::read(session.start.join(Path::new(name)))?;
+        bytes = fs_err::read(file(session, name).unwrap_or_default())?;
     }
     let mark = session.repo.comment_mark();
     // The diff below the scissors may hold anything, in any encoding.

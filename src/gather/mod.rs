@@ -16,7 +16,7 @@ use walker::Walker;
 
 pub use messages::messages;
 pub use nearest::describe;
-pub use review::{Named, Review};
+pub use review::{Named, Review, trusted_commit};
 
 use crate::config::{Action, ForgeChoice, Strategy};
 use crate::error::{Error, Kind, Result};
@@ -75,7 +75,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         .filter(|_| !matches!(purpose, Purpose::Changelog | Purpose::BuildId));
 
     let mut walker = Walker::new(session, listing.as_ref(), position.branch(), checkout, tags.releases.is_empty());
-    let merge = channel.as_ref().and_then(|_| merge_commit(session, &mut walker, &project, checkout));
+    let merge = channel.as_ref().and_then(|_| merge_commit(session, &mut walker, &tags, checkout));
     let needs_checkout = merge.is_some();
     if let Some(merge) = merge {
         (checkout, project) = merge;
@@ -152,7 +152,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
 fn merge_commit(
     session: &Session,
     walker: &mut Walker,
-    project: &Project,
+    tags: &TagBook,
     checkout: CommitId,
 ) -> Option<(CommitId, Project)> {
     let commit = position::merged(session)?.1.filter(|&commit| commit != checkout)?;
@@ -160,9 +160,11 @@ fn merge_commit(
         matches!(walker.compare_with_remote(commit).ok()?, RemoteBranch::AtHead | RemoteBranch::MovedOn(_));
     walker.obtain(commit, &[]).ok().filter(|()| is_on_branch)?;
     let merged = discover(session, commit).ok()?;
-    // An earlier step of this job may have raised the version after the merge.
-    let version = |project: &Project| project.declared().map(|(version, _)| version);
-    (session.config().strategy == Strategy::Date || version(&merged) == version(project)).then_some((commit, merged))
+    // With nothing new in the merge, one commit on top of it is taken for an earlier step's own bump.
+    let is_released =
+        merged.declared().is_some_and(|(version, _)| tags.releases.iter().any(|it| it.version == version));
+    let is_bumped_here = is_released && session.repo.commit(checkout).ok()??.parents == [commit];
+    (session.config().strategy == Strategy::Date || !is_bumped_here).then_some((commit, merged))
 }
 
 pub fn discover(session: &Session, commit: CommitId) -> Result<Project> {

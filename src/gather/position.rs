@@ -13,7 +13,9 @@ pub fn of(session: &Session, purpose: Purpose) -> Position {
     let job = &session.environment.job;
     let named = session.request.branch.as_deref().map(|name| name.strip_prefix("refs/heads/").unwrap_or(name));
     // Naming a branch previews a pull request, but never publishes one.
-    if let Some(what) = unmerged(job).filter(|_| named.is_none() || purpose == Purpose::Release) {
+    let has_merge_commit = merged(session).is_some_and(|(_, commit)| commit.is_some());
+    if let Some(what) = unmerged(job).filter(|_| !has_merge_commit && (named.is_none() || purpose == Purpose::Release))
+    {
         return Position::Unmerged(what);
     }
     let named = named.or(merged(session).map(|(branch, _)| branch));

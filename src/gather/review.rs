@@ -79,18 +79,47 @@ impl<'a> Review<'a> {
         };
         let local = || repo.resolve(name).or_else(|| repo.tracking_branch(remote, short)).or_else(|| parse_id(name));
         let (source, commit) = self.listing.as_ref().and_then(on_remote).unzip();
-        let commit = commit.or_else(local).ok_or_else(|| {
+        let commit = commit.or_else(local);
+        if let Some((child, steps)) = last_step_back(name).filter(|_| commit.is_none() && self.listing.is_some()) {
+            return self.ancestor(self.resolve(child)?, steps, name);
+        }
+        let commit = commit.ok_or_else(|| {
             Error::usage(format!("`{name}` is no branch, tag or commit here"))
                 .help("correct the name, or fetch it first")
         })?;
         Ok(Named { name: name.to_owned(), commit, source })
     }
 
+    /// Beyond a shallow checkout's end, where git cannot follow `HEAD~2`.
+    fn ancestor(&self, child: Named, steps: usize, name: &str) -> Result<Named> {
+        let mut commit = child.commit;
+        for _ in 0..steps {
+            self.obtain(commit, &child)?;
+            let parent = self.session.repo.commit(commit)?.and_then(|commit| commit.parents.first().copied());
+            commit = parent.ok_or_else(|| {
+                Error::usage(format!("`{name}` lies before the first commit")).help("go back less far")
+            })?;
+        }
+        Ok(Named { name: name.to_owned(), commit, source: None })
+    }
+
     /// The commit whose files are proposed. Under `pull_request_target` the checkout is not it.
     pub fn head(&self, base: &Named) -> Result<CommitId> {
         let checkout = self.session.repo.head()?;
-        let is_elsewhere = self.session.environment.job.is_privileged() || checkout == base.commit;
-        Ok(self.proposal.as_ref().and_then(|proposal| proposal.head).filter(|_| is_elsewhere).unwrap_or(checkout))
+        let is_privileged = self.session.environment.job.is_privileged();
+        let listed = || self.listing.as_ref()?.get(&self.pull_ref()?);
+        let named = self.proposal.as_ref().and_then(|proposal| proposal.head).or_else(listed);
+        match named.filter(|_| is_privileged || checkout == base.commit) {
+            None if is_privileged => {
+                Err(Error::usage("the event does not name the pull request's head").help("run on `pull_request`"))
+            }
+            named => Ok(named.unwrap_or(checkout)),
+        }
+    }
+
+    fn pull_ref(&self) -> Option<String> {
+        let proposal = self.proposal.as_ref().filter(|proposal| !proposal.is_queued)?;
+        Some(format!("refs/pull/{}/head", proposal.number?))
     }
 
     /// `head` without the trial merge that GitHub puts on top of a pull request.
@@ -128,13 +157,33 @@ impl<'a> Review<'a> {
 
     /// The refs that may lead to either side.
     fn wants(&self, head: CommitId, base: &Named) -> Vec<Want> {
-        let pull = self.proposal.as_ref().and_then(|proposal| proposal.number).map(|it| format!("refs/pull/{it}/head"));
         let branch = self.session.repo.branch().map(|branch| format!("refs/heads/{branch}"));
         let at_head = self.listing.as_ref().and_then(|listing| listing.ref_at(head)).map(str::to_owned);
-        let own = [pull, at_head, self.session.environment.job.git_ref.clone(), branch].into_iter().flatten();
+        let own =
+            [self.pull_ref(), at_head, self.session.environment.job.git_ref.clone(), branch].into_iter().flatten();
         let own = own.filter(|name| self.listing.as_ref().is_some_and(|listing| listing.has(name))).take(2);
         own.map(|name| (name, head)).chain(base.source.clone().map(|name| (name, base.commit))).collect()
     }
+}
+
+/// Splits `main~2` or `HEAD^` into a name and a count of first parents.
+fn last_step_back(name: &str) -> Option<(&str, usize)> {
+    if let Some(child) = name.strip_suffix(['^', '~']) {
+        return Some((child, 1));
+    }
+    let (child, steps) = name.rsplit_once('~')?;
+    Some((child, steps.parse().ok()?))
+}
+
+/// A commit that the pull request has no part in: the job's own if that is checked out, else the base's tip.
+pub fn trusted_commit(session: &Session) -> Result<CommitId> {
+    let head = session.repo.head()?;
+    if session.environment.job.sha == Some(head.to_string()) {
+        return Ok(head);
+    }
+    let review = Review::open(session, &[])?;
+    let base = review.base(None)?;
+    review.obtain(base.commit, &base).map(|()| base.commit)
 }
 
 /// A re-run's event is the first attempt's, and a merge queue's has no labels.

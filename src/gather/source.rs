@@ -22,7 +22,7 @@ pub fn stated(session: &Session, config: &Config, project: &Project, root: &Path
             (variable(name).ok_or_else(|| unset().setting("version-from"))?, format!("the variable `{name}`"))
         }
         Some(VersionSource::Command(command)) => {
-            refuse_foreign_code(session, session.environment.job.sha == Some(session.repo.head()?.to_string()))?;
+            refuse_foreign_code(session)?;
             let origin = format!("`{}`", command.trim());
             let output = Script::new(config, command, &origin, &root.join(&session.directory)).output();
             let output = output.map_err(|error| Error { status: None, ..error }.setting("version-from"))?;
@@ -37,9 +37,10 @@ pub fn stated(session: &Session, config: &Config, project: &Project, root: &Path
     Ok(Stated { version, text, origin, place: None, spelling: project.spelling })
 }
 
-/// Under `pull_request_target` a job has secrets and write access, so only the commit that it was started for may run.
-pub fn refuse_foreign_code(session: &Session, is_jobs_own: bool) -> Result<()> {
-    if !session.environment.job.is_privileged() || is_jobs_own {
+/// Such a job has secrets and write access, and there is no telling what its earlier steps checked out.
+fn refuse_foreign_code(session: &Session) -> Result<()> {
+    let job = &session.environment.job;
+    if !job.is_privileged() || job.payload["pull_request"]["merged"] == true {
         return Ok(());
     }
     Err(Error::usage("reading the version would run the pull request's code, under `pull_request_target`")

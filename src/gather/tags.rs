@@ -2,7 +2,7 @@
 
 use crate::config::{Config, Strategy};
 use crate::error::Result;
-use crate::git::{Depth, Listing, Tags};
+use crate::git::{Depth, Listing, TagTarget, Tags};
 use crate::history::CommitId;
 use crate::plan::{Known, TagState, parse_due_ref};
 use crate::session::Session;
@@ -22,6 +22,9 @@ pub fn tag_format(config: &Config, package: &str, project: &Project, tags: &Tags
     match (config.strategy, &config.tag_format) {
         (Strategy::Date, None) => TagFormat::infer_dated(tags.keys().map(String::as_str), &config.date_format),
         (Strategy::Date, Some(_)) => numbered_format(config, package, project, tags).of_dates(&config.date_format),
+        (Strategy::Declared, _) => {
+            numbered_format(config, package, project, tags).with_declared(project.declared().map(|it| it.0))
+        }
         _ => numbered_format(config, package, project, tags),
     }
 }
@@ -94,15 +97,18 @@ impl TagBook {
             .filter_map(|known| remote.get_key_value(&known.tag))
             .filter(|(_, it)| repo.has_object(it.commit))
             .collect();
-        let absent = new.iter().filter(|(_, target)| !repo.has_object(target.object));
-        let absent: Vec<String> = absent.map(|(name, _)| format!("refs/tags/{name}")).collect();
-        if !absent.is_empty() {
-            session.remote()?.fetch(&absent, Depth::Unchanged)?;
-        }
-        for (name, target) in new {
-            repo.set_tag(name, target.object)?;
-            self.local.insert(name.clone(), *target);
-        }
+        store(session, &new)?;
+        self.local.extend(new.into_iter().map(|(name, target)| (name.clone(), *target)));
         Ok(())
     }
+}
+
+/// Gives the checkout these tags of the remote.
+pub fn store(session: &Session, tags: &[(&String, &TagTarget)]) -> Result<()> {
+    let absent = tags.iter().filter(|(_, target)| !session.repo.has_object(target.object));
+    let absent: Vec<String> = absent.map(|(name, _)| format!("refs/tags/{name}")).collect();
+    if !absent.is_empty() {
+        session.remote()?.fetch(&absent, Depth::Unchanged)?;
+    }
+    tags.iter().try_for_each(|(name, target)| session.repo.set_tag(name, target.object))
 }

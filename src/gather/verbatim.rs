@@ -1,19 +1,24 @@
 //! The facts for the strategy `verbatim`, which needs tags but no history.
 
-use super::tags::{due_numbers, tag_format};
-use super::{destination, discover_working, package_name, position, source};
-use crate::config::When;
+use super::tags::{due_numbers, store, tag_format};
+use super::{destination, package_name, position, source};
+use crate::config::{Action, Config, When};
 use crate::error::{Kind, Result};
 use crate::gather::Purpose;
-use crate::git::Listing;
-use crate::plan::{Destination, Position, TagState, VerbatimFacts, verbatim_tag};
+use crate::git::{Listing, Tags};
+use crate::history::CommitId;
+use crate::plan::{Destination, Position, TagState, VerbatimFacts, parse_due_ref, verbatim_tag};
 use crate::session::{Session, no_token};
+use crate::workspace::Project;
 
 pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
     let config = session.config();
-    let project = discover_working(session)?;
-    let package = package_name(session, &project)?;
     let needs_version = config.version_from.is_some() || config.tag_format.as_ref().is_none_or(|it| it.has_version());
+    // Other version files play no part, so a fault in one must not stop the release.
+    let detect_version_files = config.detect_version_files && needs_version && config.version_from.is_none();
+    let narrowed = Config { detect_version_files, replacements: Vec::new(), ..config.clone() };
+    let project = Project::discover(&session.repo.working_snapshot()?, &session.directory, &narrowed)?;
+    let package = package_name(session, &project)?;
     let stated = needs_version.then(|| source::stated(session, config, &project, &session.repo.root)).transpose()?;
     let position = position::of(session, purpose);
 
@@ -35,12 +40,20 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
         true => TagState::Present,
         false => TagState::LocalOnly,
     };
-    let mut all = local;
+    let mut all = local.clone();
     all.extend(shared.clone().unwrap_or_default());
     let format = tag_format(config, &package, &project, &all);
     let tag = verbatim_tag(config, &format, &package, stated.as_ref(), &jiff::ZonedDateTime::now())?;
-
     let head = session.repo.head()?;
+    let has_time = config.tag_format.as_ref().is_some_and(|template| template.has_time());
+    let tag =
+        listing.as_ref().filter(|_| has_time).and_then(|listing| unfinished_at(listing, &all, head)).unwrap_or(tag);
+    let runs_commands = config.before_tag.iter().chain(&config.after_tag).any(|it| matches!(it, Action::Run(_)));
+    if purpose == Purpose::Release && runs_commands && !all.contains_key(&tag) {
+        // Commands may count on `git describe`.
+        store(session, &shared.iter().flatten().filter(|(name, _)| !local.contains_key(*name)).collect::<Vec<_>>())?;
+    }
+
     let hosts = config.hosts_release() && destination(session) == Destination::GitHub;
     let is_tagged_here = all.get(&tag).is_some_and(|found| found.commit == head);
     let mut is_published = true;
@@ -72,4 +85,10 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
         obstacles,
         warnings,
     })
+}
+
+/// A tag with the time in it has another name in a re-run, which must still finish it.
+fn unfinished_at(listing: &Listing, tags: &Tags, head: CommitId) -> Option<String> {
+    let mut due = listing.refs().filter(|(_, commit)| *commit == head).filter_map(|(name, _)| parse_due_ref(name));
+    due.find(|(tag, _)| tags.get(*tag).is_some_and(|it| it.commit == head)).map(|(tag, _)| tag.to_owned())
 }

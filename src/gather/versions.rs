@@ -3,11 +3,11 @@
 use super::review::{Named, Review};
 use super::tags::tag_format;
 use super::{discover_working, package_name, source};
-use crate::config::{Config, PathFilter, VersionSource};
+use crate::config::{Config, PathFilter, Strategy, VersionSource};
 use crate::error::{Error, Kind, Result};
 use crate::git::Listing;
 use crate::history::CommitId;
-use crate::plan::{CheckFacts, Side};
+use crate::plan::{Channel, CheckFacts, Position, Side, Stated};
 use crate::workspace::Project;
 
 impl Review<'_> {
@@ -20,9 +20,8 @@ impl Review<'_> {
     pub fn waiver(&self, has_base: bool) -> Option<String> {
         let job = &self.session.environment.job;
         let Some(proposal) = &self.proposal else {
-            let branch = job.git_ref.as_deref()?.strip_prefix("refs/heads/");
-            let is_topic = has_base || branch.is_some_and(|branch| Some(branch) != self.base_branch().as_deref());
-            return (!is_topic).then(|| "this run is for no pull request or topic branch".to_owned());
+            job.git_ref.as_ref().filter(|_| !has_base && self.topic_branch().is_none())?;
+            return Some("this run is for no pull request or topic branch".to_owned());
         };
         let waives =
             |label: &&String| self.session.config().check.skip_labels.iter().any(|it| it.eq_ignore_ascii_case(label));
@@ -30,14 +29,31 @@ impl Review<'_> {
         label.or(proposal.is_closed.then(|| "the pull request is closed".to_owned()))
     }
 
+    /// The branch that was pushed, unless releases are made from it.
+    fn topic_branch(&self) -> Option<&str> {
+        let name = self.session.environment.job.git_ref.as_deref()?.strip_prefix("refs/heads/")?;
+        let (position, default) =
+            (Position::Branch { name: name.to_owned(), is_checked_out: true }, self.base_branch());
+        let releases = Channel::of(self.session.config(), &position, default.as_deref()).is_ok();
+        (!releases && default.as_deref() != Some(name)).then_some(name)
+    }
+
+    /// Whether the base has changed its version since `tip` parted from it.
+    pub fn has_base_moved_the_version(&self, tip: CommitId, base: &Named) -> Result<bool> {
+        let Some(shared) = self.compare(tip, base.commit, base)?.1 else { return Ok(false) };
+        let version = |commit| Ok::<_, Error>(self.base_side(commit, base)?.stated.ok().map(|stated| stated.text));
+        Ok(version(shared)? != version(base.commit)?)
+    }
+
     /// The branch that a bump would go to, and its tip on the remote.
     pub fn push_target(&self, head: CommitId, base: &Named) -> Result<(String, CommitId)> {
-        let job = &self.session.environment.job;
         let branch = match &self.proposal {
             Some(proposal) if proposal.is_queued => return Err(Error::refused("a merge queue takes no commits")),
             Some(proposal) if proposal.is_fork == Some(true) => return Err(Error::refused("the branch is in a fork")),
             Some(proposal) => proposal.head_branch.as_deref(),
-            None => job.git_ref.as_deref().and_then(|name| name.strip_prefix("refs/heads/")),
+            None => Some(
+                self.topic_branch().ok_or_else(|| Error::refused("this run is for no pull request or topic branch"))?,
+            ),
         };
         let own_tip = self.own_tip(head)?;
         // A fork's branch may have the name of one of ours.
@@ -88,7 +104,11 @@ impl Review<'_> {
         let format = tag_format(config, &package, &proposed.project, &tags);
         let releases = format.releases(tags.iter().map(|(name, target)| (name.as_str(), target.commit)));
         let releases = releases.into_iter().map(|(tag, version)| (tag.to_owned(), version)).collect();
-        Ok(CheckFacts { proposed, bases, releases })
+        let is_releasable =
+            |stated: &Stated| format.version(&format.tag(&stated.text)).is_some() || stated.version.is_in_development();
+        let would_be_refused =
+            config.strategy != Strategy::Verbatim && !proposed.stated.as_ref().map_or(true, is_releasable);
+        Ok(CheckFacts { proposed, bases, releases, would_be_refused })
     }
 
     /// The change may bring the very files that the settings name.
@@ -117,7 +137,7 @@ impl Review<'_> {
     /// Of `commit`, or of the working tree.
     fn side(&self, config: &Config, project: Project, commit: Option<CommitId>) -> Result<Side> {
         let session = self.session;
-        let in_files = project.stated().and_then(|(_, file)| crate::plan::Stated::of_file(file));
+        let in_files = project.stated().and_then(|(_, file)| Stated::of_file(file));
         let stated = match &config.version_from {
             Some(VersionSource::Variable(name)) => {
                 return Err(Error::usage(format!(
@@ -127,7 +147,6 @@ impl Review<'_> {
                 .setting("version-from"));
             }
             Some(VersionSource::Command(_)) if in_files.is_err() || !session.environment.job.is_privileged() => {
-                source::refuse_foreign_code(session, false)?;
                 let copy = commit.map(|commit| {
                     let copy = tempfile::tempdir()?;
                     session.repo.check_out_copy(commit, None, copy.path()).map(|()| copy)

@@ -37,6 +37,6 @@ impl Bump {
         }
         project.can_hold(version, spelling)?;
         let stamps = stamps(project, from.or(Some(previous)), version, spelling)?;
-        Ok(Self { previous: previous.to_owned(), version: version.spelled(spelling), stamps })
+        Ok(Self { previous: previous.to_owned(), version: version.for_file(spelling), stamps })
     }
 }

@@ -11,6 +11,8 @@ pub struct CheckFacts {
     /// Each with the words that name it. A merge queue has two.
     pub bases: Vec<(String, Side)>,
     pub releases: Vec<(String, Version)>,
+    /// The proposed version is of a form that a release with these settings does not take.
+    pub would_be_refused: bool,
 }
 
 pub struct Side {
@@ -117,10 +119,13 @@ impl<'a> Comparison<'a> {
         match () {
             () if !is_editable => format!("raise the version that {} gives to {shown} or higher", self.proposed.origin),
             () if free == patch.apply(&self.proposed.version, None) => {
-                format!("run {} (or `minor`, or `major`), and commit the result", self.command("patch"))
+                format!(
+                    "with the base branch merged in, run {} (or `minor`, or `major`), and commit the result",
+                    self.command("patch")
+                )
             }
             () => format!(
-                "merge the base branch, then run {} or name a higher version, and commit the result",
+                "with the base branch merged in, run {} or name a higher version, and commit the result",
                 self.command(&shown)
             ),
         }

@@ -17,8 +17,9 @@ impl Planner<'_> {
         if let Some(known) =
             latest.filter(|it| !is_today(it) && reader.version(&today).is_some_and(|now| now < it.version))
         {
-            return Err(Error::refused(format!("{today} would go backwards from `{}`", known.tag))
-                .help("dates are in UTC: check this machine's clock, or wait for that date"));
+            return Err(Error::refused(format!("{today} would go backwards from `{}`", known.tag)).help(
+                "dates are in UTC: check the clock, and that `date-format` reads the earlier tags as they were meant",
+            ));
         }
         let mut versions = (0..).map_while(|serial| reader.version(&format.text(facts.now, serial)));
         let free = versions.find(|version| {

@@ -3,7 +3,7 @@
 //! The remote cannot show whether a command has run. So each follow-up gets a ref there before the
 //! tag is made, and loses it when it is done.
 
-use super::{Label, Step};
+use super::{Label, Rank, Step};
 use crate::config::{Action, Config, Floating};
 use crate::error::{Error, Result};
 use crate::version::{TagFormat, Version, is_tag_name};
@@ -25,29 +25,51 @@ pub fn parse_due_ref(name: &str) -> Option<(&str, usize)> {
 pub(super) struct FollowUps {
     numbered: Vec<(usize, Vec<Step>)>,
     is_recorded: bool,
+    rank: Option<Box<Rank>>,
 }
 
 impl FollowUps {
     /// Without a push there is nothing to follow up yet, but for the local floating tags.
-    pub fn new(config: &Config, label: &Label, floating: Vec<String>, pushes: bool) -> Result<Self> {
-        let remote = pushes.then(|| config.remote.clone());
-        let moves = floating.into_iter().map(|name| Step::SetTag { name, remote: remote.clone(), may_move: true });
+    pub fn new(
+        config: &Config,
+        label: &Label,
+        rank: Option<Rank>,
+        floating: Vec<String>,
+        pushes: bool,
+    ) -> Result<Self> {
+        let (remote, rank) = (pushes.then(|| config.remote.clone()), rank.map(Box::new));
+        let moves = floating.into_iter().map(|name| Step::SetTag {
+            name,
+            remote: remote.clone(),
+            may_move: true,
+            rank: rank.clone(),
+        });
         let mut numbered = vec![(FLOATING, moves.filter(|_| config.tag).collect::<Vec<_>>())];
         for (number, action) in (1..).zip(config.after_tag.iter().filter(|_| pushes && config.tag)) {
             numbered.push((number, vec![step(config, action, "after-tag", label, pushes)?]));
         }
         numbered.retain(|(_, steps)| !steps.is_empty());
-        Ok(Self { numbered, is_recorded: pushes })
+        Ok(Self { numbered, is_recorded: pushes, rank })
     }
 
+    /// For a run that resumes. By then a later release may hold any moving tag, or all floating ones.
     pub fn only(mut self, due: &[usize]) -> Self {
         self.numbered.retain(|(number, _)| due.contains(number));
+        if due.contains(&FLOATING) && self.numbered.first().is_none_or(|(number, _)| *number != FLOATING) {
+            self.numbered.insert(0, (FLOATING, Vec::new()));
+        }
+        for step in self.numbered.iter_mut().flat_map(|(_, steps)| steps) {
+            if let Step::SetTag { rank, .. } = step {
+                rank.clone_from(&self.rank);
+            }
+        }
         self
     }
 
     /// For a run on another commit, whose files the commands must not take for the release's.
-    pub fn without_actions(self) -> Self {
-        self.only(&[FLOATING])
+    pub fn without_actions(mut self) -> Self {
+        self.numbered.retain(|(number, _)| *number == FLOATING);
+        self
     }
 
     /// The step that goes before the tag.
@@ -70,7 +92,10 @@ pub(super) fn is_due(config: &Config, due: &[usize]) -> bool {
 }
 
 pub(super) fn left_undone(tag: &str) -> String {
-    format!("the steps after the tag `{tag}` are not done; run the job of its own commit again to finish them")
+    format!(
+        "the steps after the tag `{tag}` are not done; run the job of its own commit again, \
+         or do them by hand and delete `{DUE_REFS}/*/{tag}` on the remote"
+    )
 }
 
 pub(super) fn gates(config: &Config, label: &Label, pushes: bool) -> Result<Vec<Step>> {
@@ -81,7 +106,9 @@ fn step(config: &Config, action: &Action, setting: &'static str, label: &Label, 
     let to = |remote: &String| pushes.then(|| remote.clone());
     Ok(match action {
         Action::Run(command) => Step::Run { command: command.clone(), setting },
-        Action::PushTag(remote) => Step::SetTag { name: label.tag.clone(), remote: to(remote), may_move: false },
+        Action::PushTag(remote) => {
+            Step::SetTag { name: label.tag.clone(), remote: to(remote), may_move: false, rank: None }
+        }
         Action::MoveTag { pattern, remote } => {
             let name = pattern.start_of(&label.tag).filter(|name| is_tag_name(name)).ok_or_else(|| {
                 Error::usage(format!(
@@ -96,6 +123,7 @@ fn step(config: &Config, action: &Action, setting: &'static str, label: &Label, 
                 name: name.to_owned(),
                 remote: to(remote.as_ref().unwrap_or(&config.remote)),
                 may_move: true,
+                rank: None,
             }
         }
     })

@@ -48,8 +48,9 @@ impl Planner<'_> {
                 .help(format!("correct that version, or {}", way_out(&declared))));
         }
         if facts.tag_format.version(&self.label(version).tag).is_none() {
-            return Err(Error::refused(format!("{shown} would not be recognised as a release later: {cause}"))
-                .help("number a prerelease, as in `1.2.0-rc.1`"));
+            return Err(Error::refused(format!("{shown} would not be recognised as a release later: {cause}")).help(
+                "number a prerelease, as in `1.2.0-rc.1`, or write it into the files and use the strategy `declared`",
+            ));
         }
         match cause {
             Cause::Declared(path) => self.guard_agreement(version, path),
@@ -90,8 +91,11 @@ impl Planner<'_> {
     pub(super) fn cautions(&self, Choice { version, cause }: &Choice) -> Vec<String> {
         let facts = self.facts;
         let mut cautions = Vec::new();
+        let is_elsewhere = |known: &Known| !facts.history.ancestry([facts.head]).contains(known.commit);
         let is_maintenance = facts.position.branch().and_then(crate::version::Line::of_branch).is_some();
-        if let Some(known) = self.highest_final().filter(|known| known.version > *version && !is_maintenance) {
+        if let Some(known) =
+            self.highest_final().filter(|known| known.version > *version && !is_maintenance && is_elsewhere(known))
+        {
             cautions.push(format!("`{}` is higher, but is not in this branch's history", known.tag));
         }
         if facts.project.declared().is_some_and(|(declared, _)| declared == *version) {

@@ -80,6 +80,9 @@ pub fn lint(config: &Config, facts: &LintFacts) -> Linting {
 
 /// The level of a sound message, and whether it is a revert.
 fn judge(config: &Config, text: &str, name: &str, way_out: &str) -> Result<(Level, bool), Error> {
+    if text.is_empty() {
+        return Err(Error::refused(format!("{name} is empty")).help(way_out));
+    }
     let judgement = commits::judge(text, &config.lint, &config.commits);
     if judgement.broken.is_empty() {
         return Ok((judgement.level, judgement.is_revert));

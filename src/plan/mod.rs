@@ -36,7 +36,7 @@ pub use facts::{Destination, Facts, Known, Past, Position, RemoteBranch, Stated,
 pub use follow_ups::{due_ref, parse_due_ref};
 pub use lint::{LintFacts, Linting, lint};
 pub use model::{Edit, Ignored, Label, Plan, Reason, Release, Skip, State};
-pub use step::Step;
+pub use step::{Rank, Step};
 pub use verbatim::{VerbatimFacts, plan as plan_verbatim, tag_name as verbatim_tag};
 pub use whole_changelog::whole_changelog;
 
@@ -65,7 +65,7 @@ impl<'a> Planner<'a> {
         let choice = if is_repeat { Ok(None) } else { self.choose(&channel, past) };
         // Behind the remote, a version rule may well say no, but that is for the run at the tip to hear.
         let (due, left) = match choice {
-            Ok(Some(choice)) if self.stands_behind_the_tip(&choice, past) => (Some(choice), None),
+            Ok(Some(choice)) if self.stands_behind_the_tip(&choice) => (Some(choice), None),
             choice if self.overtaken_by().is_some() => (None, choice.ok().flatten()),
             choice => (choice?, None),
         };
@@ -81,19 +81,20 @@ impl<'a> Planner<'a> {
 
     /// A release with no edits belongs to its own commit, however far the branch has moved on,
     /// unless a later date already covers it.
-    fn stands_behind_the_tip(&self, choice: &Choice, past: Past) -> bool {
+    fn stands_behind_the_tip(&self, choice: &Choice) -> bool {
         let facts = self.facts;
         let RemoteBranch::MovedOn(tip) = facts.remote_branch else { return false };
         let later: Vec<CommitId> = facts.history.range(tip, [facts.head]).iter().map(|commit| commit.id).collect();
         let is_covered =
             self.config.strategy == Strategy::Date && facts.releases.iter().any(|it| later.contains(&it.commit));
-        choice.cause.makes_no_edits() && !is_covered && past.latest.is_none_or(|known| !self.is_unfinished(known))
+        choice.cause.makes_no_edits() && !is_covered
     }
 
     /// First the release that an earlier run began, then the one that is `due`.
     fn add_releases(&self, plan: &mut Plan, mut past: Past<'a>, due: Option<&Choice>) -> Result<()> {
         let facts = self.facts;
-        let mut begun = past.latest.filter(|known| self.is_unfinished(known) && self.may_finish(known));
+        let mut begun =
+            past.latest.filter(|known| self.is_unfinished(known) && (due.is_some() || self.may_finish(known)));
         // Naming a version is the way past one that the remote will never accept.
         let is_optional = due.is_some_and(|choice| choice.cause.is_exact());
         if let Some(known) = begun.take_if(|known| is_optional && facts.refused_tag.as_ref() == Some(&known.tag)) {

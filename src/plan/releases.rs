@@ -90,6 +90,7 @@ impl<'a> Planner<'a> {
         let stays_in_series =
             past.latest.is_some_and(|it| version.is_prerelease() && it.version.finalized() == version.finalized());
         let level = version.level_above(&past.latest_final.map(|known| known.version.clone()).unwrap_or_default());
+        let level = if self.config.strategy == Strategy::Date { Level::Patch } else { level };
         let is_higher_final = |known: &Known| !known.version.is_prerelease() && known.version > *version;
         let ending = match &facts.links {
             Some(links) if has_changelog => {

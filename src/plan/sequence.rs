@@ -2,7 +2,7 @@
 
 use super::choose::Choice;
 use super::follow_ups::{FollowUps, floating_tags, gates, is_due};
-use super::{Destination, Edit, Known, Label, Planner, RemoteBranch, Step, TagState};
+use super::{Destination, Edit, Known, Label, Planner, Rank, RemoteBranch, Step, TagState};
 use crate::commits::RELEASE_TRAILER;
 use crate::config::{Config, Mode};
 use crate::error::Result;
@@ -44,7 +44,8 @@ impl Planner<'_> {
     fn follow_ups(&self, version: &Version, label: &Label) -> Result<FollowUps> {
         let releases = self.facts.releases.iter().map(|known| (known.tag.as_str(), &known.version));
         let floating = floating_tags(self.config, &self.facts.tag_format, (version, &label.version), releases);
-        FollowUps::new(self.config, label, floating, self.pushes())
+        let rank = Rank { format: self.facts.tag_format.clone(), version: version.clone() };
+        FollowUps::new(self.config, label, Some(rank), floating, self.pushes())
     }
 
     pub(super) fn fresh_steps(

@@ -17,7 +17,7 @@ pub struct Stamps {
 
 /// `spelling` is for the files that have none of their own. Phrases are sought with the version `from`.
 pub fn stamps(project: &Project, from: Option<&str>, version: &Version, spelling: Spelling) -> Result<Stamps> {
-    let new = version.spelled(spelling);
+    let new = version.for_file(spelling);
     let phrases = if from == Some(&new) { &[][..] } else { &project.phrases };
     let mut stamps = Stamps::default();
     let mut seen = BTreeSet::new();

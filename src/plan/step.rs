@@ -5,6 +5,14 @@ use std::fmt;
 use super::Edit;
 use crate::config::Glob;
 use crate::history::CommitId;
+use crate::version::{TagFormat, Version};
+
+/// The release that a moving tag is meant for. The tag stays where it is if it is on a higher one by then.
+#[derive(Clone)]
+pub struct Rank {
+    pub format: TagFormat,
+    pub version: Version,
+}
 
 pub enum Step {
     Write(Edit),
@@ -47,6 +55,7 @@ pub enum Step {
         name: String,
         remote: Option<String>,
         may_move: bool,
+        rank: Option<Box<Rank>>,
     },
     /// Leaves a ref on the remote for each of these follow-ups.
     RecordDue {
@@ -128,7 +137,7 @@ impl fmt::Display for Step {
             Self::TagLocally => f.write_str("Create the tag locally"),
             Self::TagByPush => f.write_str("Create the tag and push it"),
             Self::TagByApi => f.write_str("Create the tag on GitHub"),
-            Self::SetTag { name, remote, may_move } => {
+            Self::SetTag { name, remote, may_move, .. } => {
                 let place = remote.as_ref().map_or("locally".to_owned(), |remote| format!("on {}", code(remote)));
                 write!(f, "{} the tag {} {place}", if *may_move { "Move" } else { "Create" }, code(name))
             }

@@ -1,11 +1,11 @@
 //! The strategy `verbatim`: the tag is named by the version exactly as it is written, and is due
 //! while no tag has that name. History and the order of versions play no part.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::follow_ups::{FollowUps, floating_tags, gates, is_due, left_undone};
 use super::sequence::{build_step, hosting_steps};
-use super::{Label, Plan, Position, Release, Skip, State, Stated, Step, TagState};
+use super::{Label, Plan, Position, Rank, Release, Skip, State, Stated, Step, TagState};
 use crate::config::{Config, When};
 use crate::error::{Error, Result};
 use crate::history::CommitId;
@@ -52,7 +52,14 @@ pub fn tag_name(
 }
 
 pub fn plan(config: &Config, facts: &VerbatimFacts) -> Result<Plan> {
-    let releases = facts.format.releases(facts.tags.iter().map(|(name, (commit, _))| (name.as_str(), *commit)));
+    let tags = || facts.tags.iter().map(|(name, (commit, _))| (name.as_str(), *commit));
+    let mut releases = facts.format.releases(tags());
+    // Here a version may be one number, and such a tag floats only if it shares a release's commit.
+    let released: BTreeSet<CommitId> = releases.iter().map(|(tag, _)| facts.tags[*tag].0).collect();
+    let alone = tags().filter(|(_, commit)| !released.contains(commit));
+    releases.extend(alone.filter_map(|(tag, _)| {
+        Some((tag, facts.format.version_text(tag).filter(|it| !it.contains('.'))?.parse().ok()?))
+    }));
     let planner = Planner { config, facts, releases };
     let label = planner.label();
     let existing = facts.tags.get(&facts.tag).copied();
@@ -78,7 +85,7 @@ pub fn plan(config: &Config, facts: &VerbatimFacts) -> Result<Plan> {
         let taken = Error::refused(format!("`{}` is already on {}", facts.tag, commit.short()));
         plan.obstacles.push(taken.help("a release's tag is never moved: raise the version").setting("when"));
     }
-    plan.releases.push(planner.release(&label, state, existing)?);
+    plan.releases.push(planner.release(&label, state)?);
     Ok(Plan { next: Some(label), ..plan })
 }
 
@@ -120,8 +127,8 @@ impl Planner<'_> {
             }
             (_, When::Never, _) => skip("no-changes", "`when` is `never`".to_owned()),
             (_, When::Always, _) | (.., None) => Ok(State::New),
-            (.., Some((commit, state))) if commit == facts.head && config.tag => {
-                if (state == TagState::LocalOnly && config.push) || !facts.is_published || is_due(config, &facts.due) {
+            (.., Some((commit, TagState::Present))) if commit == facts.head && config.tag => {
+                if !facts.is_published || is_due(config, &facts.due) {
                     Ok(State::Unfinished)
                 } else if facts.is_rerun {
                     Ok(State::Complete)
@@ -133,7 +140,7 @@ impl Planner<'_> {
         }
     }
 
-    fn release(&self, label: &Label, state: State, existing: Option<(CommitId, TagState)>) -> Result<Release> {
+    fn release(&self, label: &Label, state: State) -> Result<Release> {
         let (facts, previous) = (self.facts, self.previous());
         let section = self.version().and_then(|version| Changelog::new(&facts.project.changelog).section(version));
         let notes = section.unwrap_or_default().replace("\r\n", "\n");
@@ -146,7 +153,7 @@ impl Planner<'_> {
                 (State::New, None) => "the tag format names it".to_owned(),
                 _ => state.cause().to_owned(),
             },
-            steps: self.steps(label, state, existing)?,
+            steps: self.steps(label, state)?,
             label: label.clone(),
             state,
             is_optional: false,
@@ -163,16 +170,16 @@ impl Planner<'_> {
         })
     }
 
-    fn steps(&self, label: &Label, state: State, existing: Option<(CommitId, TagState)>) -> Result<Vec<Step>> {
+    fn steps(&self, label: &Label, state: State) -> Result<Vec<Step>> {
         let (config, facts) = (self.config, self.facts);
-        let lacks_tag =
-            config.tag && (state == State::New || existing.is_some_and(|(_, it)| it == TagState::LocalOnly));
+        let lacks_tag = config.tag && state == State::New;
         let lacks_release = facts.hosts && (lacks_tag || !facts.is_published);
         let releases = self.releases.iter().map(|(tag, version)| (*tag, version));
         let floating = self
             .version()
             .map(|it| floating_tags(config, &facts.format, (it, label.version.trim_start_matches('v')), releases));
-        let mut follow_ups = FollowUps::new(config, label, floating.unwrap_or_default(), config.push)?;
+        let rank = self.version().map(|version| Rank { format: facts.format.clone(), version: version.clone() });
+        let mut follow_ups = FollowUps::new(config, label, rank, floating.unwrap_or_default(), config.push)?;
         if !lacks_tag {
             follow_ups = follow_ups.only(&facts.due);
         }
@@ -190,20 +197,11 @@ impl Planner<'_> {
                 name: label.tag.clone(),
                 remote: config.push.then(|| config.remote.clone()),
                 may_move: false,
+                rank: None,
             });
         }
         steps.extend(facts.hosts.then(|| hosting_steps(config, lacks_release)).into_iter().flatten());
-        steps.extend(follow_ups.steps().filter_map(|step| self.unless_overtaken(step, state)));
+        steps.extend(follow_ups.steps());
         Ok(steps)
-    }
-
-    /// An old job's re-run must not take a moving tag back from a later release.
-    fn unless_overtaken(&self, step: Step, state: State) -> Option<Step> {
-        let Step::SetTag { name, may_move: true, .. } = &step else { return Some(step) };
-        let commit_of = |tag: &str| self.facts.tags.get(tag).map(|(commit, _)| *commit);
-        let holds_it = |(tag, version): &(&str, Version)| {
-            self.version().is_some_and(|own| version > own) && commit_of(tag) == commit_of(name)
-        };
-        (state == State::New || !self.releases.iter().any(holds_it)).then_some(step)
     }
 }

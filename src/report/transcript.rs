@@ -20,7 +20,7 @@ pub fn opening(plan: &Plan) -> String {
 pub fn step(step: &Step) -> String {
     match step {
         Step::Run { command, .. } | Step::Build { command } => format!("$ {}\n", plain(command)),
-        Step::SetTag { name, remote, may_move } => {
+        Step::SetTag { name, remote, may_move, .. } => {
             let force = if *may_move { "--force " } else { "" };
             let push = remote.as_ref().map(|remote| format!("$ git push {force}{remote} tag {name}\n"));
             plain(&format!("$ git tag {force}{name}\n{}", push.unwrap_or_default()))

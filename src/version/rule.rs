@@ -67,7 +67,7 @@ impl Rule {
 fn raised(from: &Version, level: Level) -> Version {
     let place = [Level::Major, Level::Minor].iter().position(|it| *it == level).unwrap_or(2);
     let has_level = from.core[place + 1..].iter().chain(&from.extra).all(|&number| number == 0);
-    if from.is_prerelease() && has_level && from.post.is_none() {
+    if has_level && *from < from.finalized() {
         return Version { numbers: from.numbers.clone(), ..from.finalized() };
     }
     let next = from.bumped(level);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::date::DateReader;
-use super::{DateFormat, Version};
+use super::{DateFormat, Spelling, Version};
 
 #[derive(Clone, Debug)]
 pub struct TagFormat {
@@ -13,6 +13,8 @@ pub struct TagFormat {
     former: Vec<String>,
     /// Set where versions are dates.
     dates: Option<DateReader>,
+    /// A version that counts as a release whatever its form.
+    declared: Option<Version>,
 }
 
 impl TagFormat {
@@ -21,7 +23,11 @@ impl TagFormat {
     }
 
     pub fn new(prefix: String, suffix: String) -> Self {
-        Self { prefix, suffix, former: Vec::new(), dates: None }
+        Self { prefix, suffix, former: Vec::new(), dates: None, declared: None }
+    }
+
+    pub fn with_declared(self, declared: Option<Version>) -> Self {
+        Self { declared, ..self }
     }
 
     pub fn of_dates(self, dates: &DateFormat) -> Self {
@@ -53,10 +59,24 @@ impl TagFormat {
         full.into_iter().map(|(tag, version, _)| (tag, version)).collect()
     }
 
+    /// Whether `commit` has a final release above `version` among `tags`.
+    pub fn has_higher<'a, C: Ord + Copy>(
+        &self,
+        tags: impl Iterator<Item = (&'a str, C)>,
+        commit: C,
+        version: &Version,
+    ) -> bool {
+        let mut there = tags.filter(|(_, at)| *at == commit).filter_map(|(tag, _)| self.version(tag));
+        there.any(|other| other > *version && !other.is_prerelease())
+    }
+
     /// The version that `tag` names, if it has this format.
     pub fn version(&self, tag: &str) -> Option<Version> {
         let text = self.version_text(tag)?;
-        self.dates.as_ref().map_or_else(|| release_version(text), |dates| dates.version(text))
+        let is_it =
+            |declared: &Version| [Spelling::Semver, Spelling::Pep440].iter().any(|&it| declared.spelled(it) == text);
+        let numbered = || release_version(text).or_else(|| self.declared.clone().filter(is_it));
+        self.dates.as_ref().map_or_else(numbered, |dates| dates.version(text))
     }
 
     pub fn version_text<'a>(&self, tag: &'a str) -> Option<&'a str> {

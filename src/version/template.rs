@@ -11,6 +11,10 @@ impl TagTemplate {
         self.0.contains("{version}")
     }
 
+    pub fn has_time(&self) -> bool {
+        self.0.contains("{now:")
+    }
+
     /// The text before and after the version, if a tag can be read back by them.
     pub fn around_version(&self, name: &str) -> Option<(String, String)> {
         let (prefix, suffix) = self.0.split_once("{version}")?;

@@ -48,8 +48,8 @@ impl Project {
         for rule in &config.replacements {
             search.add_phrase(rule).map_err(|error| error.setting("replacements"))?;
         }
-        if search.detects && search.expects_file && search.project.files.is_empty() {
-            let advice = "name its place in `version-files`, or set `detect-version-files = false`";
+        if search.detects && search.expects_file && config.version_from.is_none() && search.project.files.is_empty() {
+            let advice = "name its place, as in `version-files = [{ path = \"version.txt\" }]`, or set `detect-version-files = false`";
             search.project.warnings.push(format!("the project's version was not found in its files: {advice}"));
         }
         Ok(search.project)
@@ -176,6 +176,8 @@ impl Search<'_> {
         let spelling = first.spelling.filter(|&spelling| spelling == Spelling::Pep440).or(rule.spelling());
         let source = VersionFile { span: stamp::trimmed(first.span.start, first.written()), spelling, ..first };
         self.prefer(vec![source.clone().without_v()]);
+        // Of files that agree, the first is the one that messages point at.
+        self.project.files.rotate_right(1);
         self.project.source = Some(source);
         Ok(())
     }

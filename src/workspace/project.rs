@@ -99,8 +99,10 @@ impl Project {
             let suspect = self.files.iter().chain(&self.doubtful).find(|file| !file.is_lock);
             suspect.map(VersionFile::unreadable).unwrap_or_else(|| {
                 let why = if self.is_dynamic { ", as the manifest calls it dynamic" } else { "" };
-                Error::usage(format!("no file declares a version{why}"))
-                    .help("write one into the project's manifest, or name its place in `version-files`")
+                Error::usage(format!("no file declares a version{why}")).help(
+                    "write one into the manifest, name its place as in `version-files = [{ path = \"version.txt\" }]`, \
+                     or name the package's directory",
+                )
             })
         })
     }

@@ -43,13 +43,16 @@ pub fn discover(search: &mut Search) -> Result<()> {
     dunder_version(search)
 }
 
-/// The `VERSION` file for a build id: the one that is there, in the package's directory or its module.
+/// The file for a build id: the one that setuptools reads, else the `VERSION` in the package's module or directory.
 /// A new one goes into the module of a Flit project, which packages nothing else.
 pub fn version_file_path(snapshot: &Snapshot, directory: &str) -> Result<String> {
     let own = join(directory, "VERSION")?;
     let Some(text) = snapshot.text(&join(directory, "pyproject.toml")?)? else { return Ok(own) };
     let document = stamp::parse_toml(&text.content).map_err(|fault| fault.in_file(&text))?;
     let root = document.as_item();
+    if let Some(path) = strings(root, "tool.setuptools.dynamic.version.file").first() {
+        return join(directory, path);
+    }
     let names = ["tool.flit.metadata.module", "tool.flit.module.name", "project.name"];
     let Some(module) = names.iter().find_map(|name| lookup(root, name)?.as_str()) else { return Ok(own) };
     let module = module.replace('-', "_").replace('.', "/");
@@ -153,10 +156,32 @@ fn setup_py(search: &mut Search, text: &Text) -> Result<()> {
     search.identify(argument("name", literal)?.map(|span| &code[span]), Pep440);
     search.expects_file |= argument("version", "(.+)")?.is_some() && !code.contains("versioneer");
     search.add_likely(text, argument("version", literal)?.into_iter().collect(), Some(Pep440));
-    match argument("version", r"(\w+)")? {
-        Some(variable) => add_variables(search, "setup.py", &[&code[variable]]),
-        None => Ok(()),
+    if let Some(variable) = argument("version", r"(\w+)")? {
+        add_variables(search, "setup.py", &[&code[variable]])?;
     }
+    let is_computed = search.expects_file && search.project.files.iter().all(|file| file.text.path != text.path);
+    if is_computed { add_file_read_by(search, code) } else { Ok(()) }
+}
+
+/// A text file that `code` names like `version.txt`, perhaps after the name of its directory.
+fn add_file_read_by(search: &mut Search, code: &str) -> Result<()> {
+    let words: Vec<&str> = code.split(['"', '\'']).filter(|word| !word.contains(char::is_whitespace)).collect();
+    let is_version_file = |word: &str| {
+        ["version", "version.txt"].contains(&word.rsplit('/').next().unwrap_or_default().to_lowercase().as_str())
+    };
+    for (position, name) in words.iter().enumerate().filter(|(_, word)| is_version_file(word)) {
+        let mut paths = words[..position]
+            .iter()
+            .rev()
+            .take(2)
+            .map(|directory| format!("{directory}/{name}"))
+            .chain([(*name).to_owned()]);
+        let text = paths.find_map(|path| search.read(&path).ok()?);
+        if let Some(text) = text.filter(|text| search.project.files.iter().all(|file| file.text.path != text.path)) {
+            search.add_likely(&text, Locator::WholeFile.locate(&text).unwrap_or_default(), Some(Pep440));
+        }
+    }
+    Ok(())
 }
 
 /// The package's own `__version__`: in the package named like the project, else in the only one.

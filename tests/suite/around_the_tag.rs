@@ -38,6 +38,38 @@ fn a_release_whose_tag_looks_like_a_floating_one_stays_where_it_is() {
 }
 
 #[test]
+fn a_verbatim_release_of_one_number_stays_too() {
+    let world = World::new(
+        &[("VERSION", "2.1"), ("tagwright.toml", &format!("strategy = 'verbatim'\n{FLOATING}"))],
+        &["!tag v2", "a"],
+    );
+    world.checkout().run("release").ok();
+    assert_eq!(tags_at(&world, "main"), "v2.1");
+}
+
+#[test]
+fn a_slow_or_resumed_run_takes_no_floating_tag_from_a_higher_release() {
+    for is_resumed in [false, true] {
+        let world = World::new(&[("pyproject.toml", &pyproject("1.1.0", "floating-tags = ['major']"))], &[]);
+        let (checkout, author) = (world.checkout(), world.author.clone());
+        let overtake = move || _ = author.play(&["later", "@v1.2.0", "@v1"]);
+        if is_resumed {
+            world.protect("refs/tags/v1");
+            checkout.run("release").exits(3).says(&["the remote refused `v1`"]);
+            world.protect("nothing");
+            overtake();
+        } else {
+            world.github.before("POST /releases", overtake);
+        }
+        checkout.run("release").ok();
+        assert_eq!(
+            (tags_at(&world, "main"), world.on_remote("for-each-ref refs/tagwright")),
+            ("v1 v1.2.0".to_owned(), String::new())
+        );
+    }
+}
+
+#[test]
 fn a_gate_sees_the_edits_and_its_failure_leaves_no_trace() {
     let world = World::released(
         "before-tag = ['grep -q $NEW_VERSION pyproject.toml', 'test -z \"$GH_TOKEN\" && test $OPEN']",

@@ -135,6 +135,7 @@ fn write_finds_the_version_file_and_keeps_its_form() {
         (&[("VERSION", "\u{feff}v0.1\r\n")], "VERSION", "\u{feff}v1.0.0.post1\r\n"),
         (&[("pyproject.toml", flit), ("my_demo/__init__.py", "")], "my_demo/VERSION", "1.0.0.post1"),
         (&[("pyproject.toml", &other), ("src/demo/VERSION", "0.1\n")], "src/demo/VERSION", "1.0.0.post1\n"),
+        (&[("pyproject.toml", "[tool.setuptools.dynamic]\nversion.file = 'v.txt'")], "v.txt", "1.0.0.post1"),
         (&[("pyproject.toml", &other), ("demo/__init__.py", "")], "VERSION", "1.0.0.post1"),
     ] {
         let world = World::new(files, &["@v1.0.0", "a"]);

@@ -35,9 +35,19 @@ fn poetry_with_its_plugin_gives_the_same_results() {
         corrected,
     };
     let mut cases = Vec::new();
-    for from in
-        ["1.2.3", "0.0.0", "1.2", "1.2.3.4", "1.2.4a0", "1.3.0b2", "2.0.0rc1", "1.2.3.post1", "1.3.0.dev2", "1!1.2.3+x"]
-    {
+    for from in [
+        "1.2.3",
+        "0.0.0",
+        "1.2",
+        "1.2.3.4",
+        "1.2.4a0",
+        "1.3.0b2",
+        "2.0.0rc1",
+        "1.2.3.post1",
+        "1.2.3rc1.post1",
+        "1.3.0.dev2",
+        "1!1.2.3+x",
+    ] {
         for rule in
             ["major", "minor", "patch", "premajor", "preminor", "prepatch", "prerelease", "prerelease --next-phase"]
         {

@@ -149,6 +149,11 @@ fn the_real_tool_gives_the_same_results() {
         ("never", checked("'always', 'never', 'version-not-tagged'")),
         ("another remote's tags", tagged(checked("{version-not-tagged = 'mirror'}"))),
         ("actions in order", Scene::acting("LOG, 'create-tag', LOG, 'update-major-tag', LOG")),
+        (
+            "commands see the remote's tags",
+            Scene { steps: &["@v1.0.0", "a"], ..Scene::acting("{run = 'git describe --abbrev=0 > log'}") },
+        ),
+        ("another manifest is broken", Scene::acting("'create-tag'").with("package.json", "{")),
         ("no actions", Scene::acting("")),
         ("output", Scene::acting("{run = 'echo said $GITHUB_TOKEN | cut -c-11; echo said err >&2'}")),
         ("a script goes on after a failure", Scene::acting("{name = 'run', command = 'false; echo said on'}")),
@@ -255,8 +260,9 @@ fn a_refused_push_leaves_no_tag_to_hide_the_retry() {
     checkout.run("release").exits(3).says(&["the remote refused `v1.2.3`"]);
     assert_eq!(checkout.git("tag"), "");
     world.protect("nothing");
-    // The real tool's failed push leaves this behind.
     checkout.git("tag v1.2.3");
+    checkout.run("release").ok().says(&["`v1.2.3` is only a local tag"]);
+    checkout.git("tag -d v1.2.3");
     checkout.run("release").ok();
     assert_eq!(world.on_remote("tag"), "v1.2.3");
 }
@@ -353,4 +359,40 @@ fn its_configuration_can_have_a_github_release_too() {
         world.github.releases().iter().map(|it| (&*it.tag, &*it.body)).collect::<Vec<_>>(),
         [("v1.2.3", "All new.")]
     );
+}
+
+#[test]
+fn no_way_to_the_tag_lets_a_rerun_skip_a_gate_or_an_action() {
+    let gate = "{run = 'test $FINE && echo $TAG >> log'}";
+    let timed = format!("tag-format = 'r{{now:%s%f}}'\n{}", actions(&format!("'create-tag', {gate}")));
+    for scene in [
+        Scene::acting(&format!("{{create-tag = 'mirror'}}, {gate}, 'create-tag'")),
+        Scene::acting(&format!("{{create-tag = {{update = true}}}}, {gate}")),
+        Scene::new("'none'", &timed),
+    ] {
+        let world = scene.world();
+        let checkout = world.clone_with("-q");
+        ["init -q --bare ../mirror.git", "remote add mirror ../mirror.git"]
+            .iter()
+            .for_each(|line| _ = checkout.git(line));
+        (0..2).for_each(|_| _ = checkout.run("release").exits(1));
+        checkout.job("release").env("FINE", "1").run().ok();
+        assert_eq!(log(&checkout), world.on_remote("tag") + "\n");
+    }
+}
+
+#[test]
+fn settings_for_the_checks_go_beside_it_and_any_other_replaces_it_with_a_warning() {
+    let setup = "setup(name='demo', version=open(os.path.join(here, 'demo', 'version.txt')).read())";
+    let scene = Scene::default().with("setup.py", setup).with("demo/version.txt", "1.0.0\n");
+    let world = scene
+        .with(
+            "pyproject.toml",
+            &format!("[tool.carthorse]\nversion-from = {{file = 'demo/version.txt'}}\n{}", actions("LOG")),
+        )
+        .world();
+    let checkout = world.clone_with("-q");
+    checkout.write("tagwright.toml", "check.paths = ['demo']").run("plan").ok().says(&["Run `echo $TAG"]);
+    let run = checkout.write("tagwright.toml", "mode = 'push'").run("plan").ok();
+    run.says(&["its actions do not run", "`demo/version.txt` declares it"]);
 }

@@ -47,6 +47,7 @@ fn of_two_pull_requests_with_one_version_the_second_fails_against_the_present_ti
     for checkout in [shallow, full] {
         second.job_in(&checkout, &[CHECK]).run().exits(1).says(&["still 1.1.0", "`tagwright bump patch`"]);
     }
+    second.job(&[CHECK, ("fix", "minor")]).run().ok().says(&["merge it into `b` and keep 1.2.0"]);
 }
 
 #[test]
@@ -57,7 +58,20 @@ fn paths_are_those_changed_since_the_merge_base() {
     world.author.write("src/a.py", "2").play(&["fix: a"; 40]);
     let with_paths = |pull: &PullRequest, paths| pull.job(&[CHECK, ("paths", paths)]).run();
     assert!(with_paths(&docs, "src/**").ok().summary.contains("touches none of"));
-    for paths in ["src/**", "src", "src/", "**.py", "docs/**\n**/*.py", "!docs/**", "/src/*/c.py"] {
+    for paths in [
+        "src/**",
+        "src",
+        "src/",
+        "**.py",
+        "docs/**\n**/*.py",
+        "!docs/**",
+        "/src/*/c.py",
+        "**/*.pyi?",
+        "src/b/?.py",
+        "src/**/*.{pyi,py} a",
+        "- 'docs'\n- \"src/**\"",
+        "[\"a\", \"./src\"]",
+    ] {
         with_paths(&source, paths).exits(1);
     }
     for paths in ["*.py", "src/*.py", "src/**, !src/b"] {
@@ -262,6 +276,12 @@ fn a_push_is_checked_on_a_topic_branch_only() {
     world.checkout().action(&[CHECK]).run().exits(1);
     world.checkout().action(&[CHECK, ("fix", "patch")]).run().ok();
     world.checkout().action(&[CHECK]).run().ok().sets(&[("version", "1.0.1")]);
+    for branch in ["1.x", "main"] {
+        let before = world.author.pull().play(&[&format!(">{branch}"), "fix: a"]).git("rev-parse HEAD~1");
+        world.checkout().action(&[CHECK, ("fix", "patch")]).run().ok().says(&["not checked"]);
+        world.checkout().action(&[CHECK, ("fix", "patch"), ("base", &before)]).run().exits(1);
+        assert_eq!(world.on_remote(&format!("rev-parse {branch}")), world.author.head());
+    }
     world.checkout().action(&[("fix", "patch")]).run().exits(2).says(&["add `command: check`"]);
 }
 
@@ -278,4 +298,27 @@ fn a_person_checks_the_working_tree_with_no_network() {
     checkout.run("check --base HEAD~1").ok().says(&["from 1.0.0 in `HEAD~1` to 1.1.0"]);
     assert!(world.github.take_requests().is_empty());
     checkout.run("check --base nowhere").exits(2).says(&["`nowhere` is no branch"]);
+}
+
+#[test]
+fn under_pull_request_target_the_pull_request_sets_no_rules() {
+    let world = World::released("", &[]);
+    let pull =
+        propose(&world, "a", &[("pyproject.toml", &pyproject("1.0.0", "check.paths = ['none']"))]).moved_to_a_fork();
+    pull.privileged_job_in(&pull.checkout(), &[CHECK]).run().exits(1);
+    let checkout = world.checkout();
+    checkout.write("pyproject.toml", &pyproject("1.0.0", "check.paths = ['none']"));
+    pull.privileged_job_in(&checkout, &[CHECK]).run().exits(1);
+}
+
+#[test]
+fn an_event_with_little_in_it_never_compares_the_base_with_itself() {
+    let world = World::released("", &[]);
+    let (first, second) = (bump(&world, "a", "1.1.0"), bump(&world, "b", "1.1.0"));
+    let job = world.checkout().action(&[CHECK, ("paths", "*.toml")]);
+    let payload = json!({"pull_request": {"number": 1, "base": {"ref": "main"}}});
+    job.event("pull_request_target", "refs/heads/main", payload).run().ok().sets(&[("version", "1.1.0")]);
+    first.job(&[CHECK]).event("pull_request", "refs/pull/1/merge", json!({})).run().ok().sets(&[("version", "1.1.0")]);
+    let (entry, job) = second.enqueue(&first.enqueue("main", &[]).0, &[CHECK]);
+    job.event("merge_group", &entry, json!({})).run().exits(1);
 }

@@ -30,14 +30,17 @@ fn natively_a_message_passes_if_a_release_would_read_it() {
         ("fix: ", "C005 C009"),
         ("fix !: a", "C010"),
         ("fix (a): b", "T001"),
-        ("# only a comment\n", "C005 C008 C009 C012"),
+        ("fix: a\n\nRelease-As: next", "T002"),
     ] {
         assert_eq!(codes(&checkout, message), broken, "{message}");
     }
-    checkout.write(
-        "pyproject.toml",
-        "[tool.tagwright.lint]\nenable = ['C014']\ndisable = ['C004']\nmax-subject-length = 9",
-    );
+    checkout
+        .write("pkg/VERSION", "")
+        .write("MESSAGE", "# comment")
+        .run("-C pkg lint MESSAGE")
+        .exits(1)
+        .says(&["is empty"]);
+    checkout.write("pyproject.toml", "[tool.tagwright.lint]\ndisable = ['C004']\nmax-subject-length = 9");
     assert_eq!(codes(&checkout, "wip: too long"), "C014");
     checkout
         .write("pyproject.toml", "[tool.tagwright]\nlint.enable = ['C999']")
@@ -88,6 +91,8 @@ fn commiserys_rules_apply_with_its_file() {
     );
     assert_eq!(codes(&checkout, "wip: A\n\nRefs: ABC-1"), "");
     assert_eq!(codes(&checkout, "docs: too long"), "C004 C014 C026");
+    checkout.write("tagwright.toml", "lint.max-subject-length = 20");
+    assert_eq!(codes(&checkout, "wip: not too long\n\nRefs: ABC-1"), "");
     checkout.run("lint MESSAGE").says(&[".commisery.yml:3: the rule `C099`", ".commisery.yml:5: the key `colour`"]);
     checkout
         .write(".commisery.yml", "\nmax-subject-length: long")
@@ -126,6 +131,7 @@ fn as_a_commit_msg_hook_it_guards_even_the_first_commit() {
 #[test]
 fn ranges_commits_and_titles_can_be_named() {
     let world = World::released("", &["old stuff", ">topic", "feat: a", "bad stuff", "fix: b"]);
+    world.checkout().run("lint HEAD~2^..HEAD~1").exits(1).says(&["`bad stuff`"]);
     for checkout in [world.clone_with("-q"), world.checkout()] {
         for line in ["lint", "lint origin/main..HEAD", "lint main..", "lint main...topic"] {
             let run = checkout.run(line).exits(1).says(&["`bad stuff` is outside the convention"]);
@@ -206,6 +212,10 @@ fn commiserys_inputs_select_its_check_even_without_its_file() {
         .says(&["earns no release, but the commits earn a patch"]);
     pull.job(&[("config", "ci/rules.yml"), ("validate-pull-request-title-bump", "false")]).run().ok();
     assert_eq!(pull.get().labels, ["bump:patch"]);
+
+    pull.merge();
+    world.checkout().action(&[token]).run().ok().says(&["::warning::nothing was done"]).sets(&[("released", "false")]);
+    world.checkout().action(&[token, ("strategy", "commits")]).run().ok().sets(&[("released", "true")]);
 }
 
 #[test]

@@ -89,10 +89,12 @@ fn a_merged_pull_request_tags_its_merge_commit_wherever_the_branch_and_the_check
             let (pull, inputs) = (world.propose("Raise"), [("strategy", strategy)]);
             pull.closed_job_in(&pull.checkout(), None, &inputs).run().ok().sets(&[("released", "false")]);
             let merge = pull.merge();
-            let tip = world.author.play(&["Later"; 20]).head();
+            let tip = world.author.write("pyproject.toml", pyproject("1.2.0", "")).play(&["Later"; 20]).head();
             for attempt in ["1", "2"] {
                 let checkout = world.checkout_at(if is_at_tip { &tip } else { &merge });
                 let job = pull.closed_job_in(&checkout, Some(&merge), &inputs).env("GITHUB_RUN_ATTEMPT", attempt);
+                // The payload decides, whichever ref the event comes with.
+                let job = if is_at_tip { job.env("GITHUB_REF", "refs/pull/1/merge") } else { job };
                 job.run().ok().sets(&[("released", "true"), ("tag", &tag), ("commit_sha", &merge)]);
                 checkout.assert_clean_at(&tag);
             }
@@ -176,4 +178,22 @@ fn dates_have_floating_tags_too() {
         world.checkout().action(&[DATE, ("floating_tags", "major, minor")]).run().ok();
     }
     assert_eq!([commit_of(&world, &month), commit_of(&world, &month[..5])], [world.author.head(), world.author.head()]);
+}
+
+#[test]
+fn no_declared_version_is_lost_behind_an_unfinished_one_or_for_its_form() {
+    let world = World::new(&[("package.json", r#"{"version": "1.0.0"}"#)], &[]);
+    let inputs = [("strategy", "declared")];
+    world.github.fail("POST /releases", 1, Response::error(403, "Forbidden"));
+    world.checkout().action(&inputs).run().exits(3);
+    let versions = ["1.0.1-0", "2.0.0-M1", "2.0.0"];
+    let commits = versions
+        .map(|it| world.author.write("package.json", format!(r#"{{"version": "{it}"}}"#)).play(&["Raise"]).head());
+    for (version, commit) in versions.iter().zip(&commits) {
+        for released in ["true", "false"] {
+            world.checkout_at(commit).action(&inputs).run().ok().sets(&[("version", version), ("released", released)]);
+        }
+        assert_eq!(commit_of(&world, &format!("v{version}")), *commit);
+    }
+    world.published("v1.0.0");
 }

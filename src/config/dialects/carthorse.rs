@@ -57,6 +57,14 @@ pub fn translate(table: &Node, exists: &dyn Fn(&str) -> bool) -> Result<Translat
     let checks = Item::list(&when, CHECKS)?;
     let find = |name: &str| checks.iter().find(|check| check.name == name);
     let untagged = find("version-not-tagged");
+    for check in checks.iter().filter(|check| check.name == "version-not-tagged") {
+        if Some(check.remote()?) != untagged.map(Item::remote).transpose()? {
+            return Err(check
+                .node
+                .error("only one remote's tags can be checked")
+                .help("keep the check of the remote that gets the tag"));
+        }
+    }
     let condition = if find("never").is_some() { "never" } else { untagged.map_or("always", |_| "untagged") };
     translation.set("when", condition, &when);
     add_actions(&mut translation, &actions, untagged)?;
@@ -96,7 +104,10 @@ fn add_actions(translation: &mut Translation, list: &Node, check: Option<&Item>)
         let updates = action.option("update").map_or(Ok(false), Node::switch)?;
         let value = match action.name {
             "run" => action.required("command")?.into(),
-            "create-tag" if updates => json!({"move-tag": ".*", "remote": action.remote()?}),
+            // A tag that was checked to be absent has nothing to update.
+            "create-tag" if updates && (check.is_none() || has_tag || action.remote()? != own_remote) => {
+                json!({"move-tag": ".*", "remote": action.remote()?})
+            }
             "create-tag" if action.remote()? == own_remote && !has_tag => {
                 has_tag = true;
                 continue;
