@@ -82,18 +82,17 @@ fn fix(
 ) -> Result<Verdict> {
     let comparison = Comparison::new(facts)?;
     let target = session.environment.job.is_running().then(|| review.push_target(head, base)).transpose()?;
-    let mut at_tip = None;
-    if let Some((branch, tip)) = &target {
+    let own_tip = review.own_tip(head)?;
+    if let Some((branch, tip)) = target.as_ref().filter(|(_, tip)| *tip != own_tip) {
         // An earlier attempt, or the author, may have mended it since this event.
-        let verdict = (*tip != review.own_tip(head)?).then(|| judge(&review.versions(*tip, base)?)).transpose()?;
-        if let Some(verdict) = verdict.filter(|verdict| verdict.status == Status::Passed) {
-            let message = format!("`{branch}` has since moved to {}. {}", tip.short(), verdict.message);
-            return Ok(Verdict { status: Status::Fixed, message, ..verdict });
-        } else if *tip != review.own_tip(head)? {
+        let verdict = judge(&review.versions(*tip, base)?)?;
+        if verdict.status != Status::Passed {
             return Err(Error::refused(format!("`{branch}` has moved on, and the run for its tip will see to it")));
         }
-        at_tip = Some(discover(session, *tip)?);
+        let message = format!("`{branch}` has since moved to {}. {}", tip.short(), verdict.message);
+        return Ok(Verdict { status: Status::Fixed, message, ..verdict });
     }
+    let at_tip = target.as_ref().map(|(_, tip)| discover(session, *tip)).transpose()?;
     let bump = comparison.mend(session.config(), at_tip.as_ref().unwrap_or(&facts.proposed.project), level)?;
     if bump.stamps.edits.is_empty() {
         return Err(Error::refused("the files that lag are the base's").help("merge the base branch first"));

@@ -1,16 +1,19 @@
 //! Reads the repository and its remote into `Facts`.
 
+mod means;
 mod messages;
 mod nearest;
 mod own_work;
 mod position;
 mod review;
+mod scope;
 mod source;
 mod tags;
 pub mod verbatim;
 mod versions;
 mod walker;
 
+use means::{destination, missing_means};
 use tags::TagBook;
 use walker::Walker;
 
@@ -18,12 +21,12 @@ pub use messages::messages;
 pub use nearest::describe;
 pub use review::{Named, Review, trusted_commit};
 
-use crate::config::{Action, ForgeChoice, Strategy};
+use crate::config::{ForgeChoice, Strategy};
 use crate::error::{Error, Kind, Result};
-use crate::git::{Identity, Listing};
+use crate::git::Listing;
 use crate::history::CommitId;
-use crate::plan::{Channel, Destination, Facts, Known, Past, RemoteBranch, TagState};
-use crate::session::{Session, no_token};
+use crate::plan::{Channel, Facts, Known, Past, RemoteBranch, TagState};
+use crate::session::Session;
 use crate::workspace::Project;
 
 /// What the facts are for, which decides how much is asked of the remote.
@@ -200,36 +203,6 @@ fn package_name(session: &Session, project: &Project) -> Result<String> {
         }
         _ => Ok(name),
     }
-}
-
-fn destination(session: &Session) -> Destination {
-    let config = session.config();
-    match &session.address {
-        _ if !config.pushes() => Destination::Local,
-        Some(_) if config.hosts_release() || session.environment.token.is_some() => Destination::GitHub,
-        _ => Destination::Git,
-    }
-}
-
-/// What any release with these settings needs, but this run lacks.
-fn missing_means(session: &Session) -> Vec<Error> {
-    let config = session.config();
-    let lacks_token = destination(session) == Destination::GitHub && session.environment.token.is_none();
-
-    let identity = Identity::new(&config.git_committer_name, &config.git_committer_email).err();
-    lacks_token.then(no_token).into_iter().chain(missing_remotes(session)).chain(identity).collect()
-}
-
-fn missing_remotes(session: &Session) -> Vec<Error> {
-    let config = session.config();
-    let named = config.before_tag.iter().chain(&config.after_tag).filter_map(|action| match action {
-        Action::Run(_) => None,
-        Action::PushTag(remote) => Some(remote),
-        Action::MoveTag { remote, .. } => Some(remote.as_ref().unwrap_or(&config.remote)),
-    });
-    let own = if config.strategy == Strategy::Verbatim { config.tag } else { config.pushes() };
-    let all = own.then_some(&config.remote).into_iter().chain(named).filter(|_| config.push);
-    all.filter_map(|name| session.require_remote(name).err()).take(1).collect()
 }
 
 /// The remote's branches and tags, unless the run can do without them.

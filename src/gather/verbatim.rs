@@ -64,7 +64,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
         }
     }
     let mut obstacles: Vec<_> = (hosts && session.environment.token.is_none()).then(no_token).into_iter().collect();
-    obstacles.extend(super::missing_remotes(session));
+    obstacles.extend(super::means::missing_remotes(session));
     Ok(VerbatimFacts {
         due: listing
             .as_ref()

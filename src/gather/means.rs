@@ -1,0 +1,37 @@
+//! Where a release goes, and what this run lacks to get it there.
+
+use crate::config::{Action, Strategy};
+use crate::error::Error;
+use crate::git::Identity;
+use crate::plan::Destination;
+use crate::session::{Session, no_token};
+
+pub fn destination(session: &Session) -> Destination {
+    let config = session.config();
+    match &session.address {
+        _ if !config.pushes() => Destination::Local,
+        Some(_) if config.hosts_release() || session.environment.token.is_some() => Destination::GitHub,
+        _ => Destination::Git,
+    }
+}
+
+/// What any release with these settings needs, but this run lacks.
+pub fn missing_means(session: &Session) -> Vec<Error> {
+    let config = session.config();
+    let lacks_token = destination(session) == Destination::GitHub && session.environment.token.is_none();
+
+    let identity = Identity::new(&config.git_committer_name, &config.git_committer_email).err();
+    lacks_token.then(no_token).into_iter().chain(missing_remotes(session)).chain(identity).collect()
+}
+
+pub fn missing_remotes(session: &Session) -> Vec<Error> {
+    let config = session.config();
+    let named = config.before_tag.iter().chain(&config.after_tag).filter_map(|action| match action {
+        Action::Run(_) => None,
+        Action::PushTag(remote) => Some(remote),
+        Action::MoveTag { remote, .. } => Some(remote.as_ref().unwrap_or(&config.remote)),
+    });
+    let own = if config.strategy == Strategy::Verbatim { config.tag } else { config.pushes() };
+    let all = own.then_some(&config.remote).into_iter().chain(named).filter(|_| config.push);
+    all.filter_map(|name| session.require_remote(name).err()).take(1).collect()
+}
