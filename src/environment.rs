@@ -58,6 +58,10 @@ impl Job {
         self.event.as_deref() == Some("pull_request_target")
     }
 
+    pub fn is_for_merged_pull_request(&self) -> bool {
+        self.payload["pull_request"]["merged"] == true
+    }
+
     /// A job's checkout is its own to rearrange; a person's is not.
     pub fn is_running(&self) -> bool {
         self.sha.is_some() || self.event.is_some()

@@ -126,16 +126,15 @@ impl History {
     ///
     /// A commit that descends from every cut cannot also lie behind one, as the graph has no cycles.
     pub fn is_certain(&self, head: CommitId, base: Option<CommitId>, others: &[CommitId]) -> bool {
-        let reached = self.ancestry([head]).members;
-        let of_either = self.ancestry([head].into_iter().chain(base)).members;
-        let is_cut = |&node: &usize| of_either[node] && self.nodes[node].commit.is_none();
-        let cuts: Vec<usize> = (0..self.nodes.len()).filter(is_cut).collect();
         if base.is_some_and(|base| self.get(base).is_none()) {
             return false;
-        } else if cuts.is_empty() {
+        }
+        let (reached, released) = (self.ancestry([head]).members, self.ancestry(base).members);
+        let is_cut = |&node: &usize| (reached[node] || released[node]) && self.nodes[node].commit.is_none();
+        let cuts: Vec<usize> = (0..self.nodes.len()).filter(is_cut).collect();
+        if cuts.is_empty() {
             return self.get(head).is_some();
         }
-        let released = self.ancestry(base).members;
         if cuts.iter().any(|&cut| !released[cut]) {
             return false;
         }

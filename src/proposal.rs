@@ -27,14 +27,11 @@ pub struct Proposal {
 
 impl Proposal {
     pub fn of(job: &Job) -> Option<Self> {
-        let git_ref = job.git_ref.as_deref().unwrap_or_default();
-        let queue_entry = git_ref.trim_start_matches("refs/heads/").strip_prefix(MERGE_QUEUE);
-        if job.event.as_deref() == Some("merge_group") || queue_entry.is_some() {
-            return Some(Self::of_queue(
-                &job.payload["merge_group"],
-                queue_entry.and_then(|it| it.rsplit_once("/pr-")),
-            ));
+        if is_queued(job) {
+            let entry = queue_entry(job).and_then(|it| it.rsplit_once("/pr-"));
+            return Some(Self::of_queue(&job.payload["merge_group"], entry));
         }
+        let git_ref = job.git_ref.as_deref().unwrap_or_default();
         let pull = &job.payload["pull_request"];
         let number = git_ref.strip_prefix("refs/pull/").and_then(|rest| rest.split('/').next()?.parse().ok());
         if !pull.is_object() && number.is_none() && job.base_ref.is_none() {
@@ -49,7 +46,7 @@ impl Proposal {
             head: pull["head"]["sha"].as_str().and_then(parse_id),
             head_branch: text(&pull["head"]["ref"]).or(job.head_ref.clone()),
             is_fork: repository("head").zip(base_repository).map(|(head, base)| head != base),
-            is_closed: pull["state"] == "closed" || pull["merged"] == true,
+            is_closed: pull["state"] == "closed" || job.is_for_merged_pull_request(),
             ..Self::default().described_by(pull)
         })
     }
@@ -74,6 +71,14 @@ impl Proposal {
         let labels = pull["labels"].as_array().into_iter().flatten().filter_map(|label| text(&label["name"]));
         Self { title: text(&pull["title"]), labels: labels.collect(), ..self }
     }
+}
+
+pub fn is_queued(job: &Job) -> bool {
+    job.event.as_deref() == Some("merge_group") || queue_entry(job).is_some()
+}
+
+fn queue_entry(job: &Job) -> Option<&str> {
+    job.git_ref.as_deref()?.trim_start_matches("refs/heads/").strip_prefix(MERGE_QUEUE)
 }
 
 fn text(value: &Value) -> Option<String> {

@@ -10,6 +10,9 @@ use crate::session::Options;
 /// Points `options` at a temporary checkout of the job's commit, if the workspace is no repository.
 pub fn provide(options: &mut Options) -> Result<Option<TempDir>> {
     let directory = options.directory.clone().unwrap_or_default();
+    if directory.is_absolute() || git::is_in_repository(".".as_ref()) || git::is_in_repository(&directory) {
+        return Ok(None);
+    }
     let Environment { token, server_url, repository, job, .. } = Environment::read(options.token.clone())?;
     let url = server_url
         .zip(repository)
@@ -17,9 +20,6 @@ pub fn provide(options: &mut Options) -> Result<Option<TempDir>> {
     let (Some(url), Some(commit)): (Option<url::Url>, _) = (url, job.sha.as_deref().and_then(git::parse_id)) else {
         return Ok(None);
     };
-    if directory.is_absolute() || git::is_in_repository(".".as_ref()) || git::is_in_repository(&directory) {
-        return Ok(None);
-    }
     let checkout = tempfile::tempdir()?;
     git::check_out_remote(checkout.path(), url.as_str(), token.map(|token| Route { url: url.clone(), token }), commit)?;
     options.directory = Some(checkout.path().join(directory));

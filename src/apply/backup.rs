@@ -7,14 +7,24 @@ use std::path::{Path, PathBuf};
 use crate::error::Result;
 use crate::plan::Edit;
 use crate::report::console;
+use crate::stamp::Text;
 use crate::workspace;
 
 /// Writes all of `edits` into the working tree as they are, or none of them.
 pub fn write_files(root: &Path, edits: &[Edit]) -> Result<()> {
+    write_all(root, edits.iter().map(|edit| (edit.path.as_str(), edit.content.as_slice())))
+}
+
+/// Gives `file` this content in its own encoding, or leaves it as it was.
+pub fn write_text(root: &Path, file: &Text, content: &str) -> Result<()> {
+    write_all(root, [(file.path.as_str(), file.encode(content).as_slice())])
+}
+
+fn write_all<'a>(root: &Path, files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Result<()> {
     let mut backup = Backup::new(root);
-    let written = edits.iter().try_for_each(|edit| {
-        backup.keep(&edit.path)?;
-        write(root, &edit.path, &edit.content)
+    let written = files.into_iter().try_for_each(|(path, content)| {
+        backup.keep(path)?;
+        write(root, path, content)
     });
     written.inspect_err(|_| backup.restore().unwrap_or_else(|second| console::warn(&second.message)))
 }

@@ -24,7 +24,7 @@ use crate::report::console;
 use crate::session::Session;
 use crate::workspace;
 
-pub use backup::write_files;
+pub use backup::{write_files, write_text};
 pub use bump::push_bump;
 pub use ownership::Ownership;
 

@@ -3,7 +3,7 @@
 use super::Run;
 use super::refs::{refusal, with_tag_remedy};
 use crate::error::{Error, Result};
-use crate::git::{Pushed, Remote};
+use crate::git::{Pushed, Remote, tagged_commits};
 use crate::history::CommitId;
 use crate::plan::{Rank, due_ref};
 use crate::report::console;
@@ -44,7 +44,6 @@ impl Run<'_> {
         rank: Option<&Rank>,
     ) -> Result<bool> {
         let tags = remote.list()?.tags();
-        let commits = || tags.iter().map(|(name, tag)| (name.as_str(), tag.commit));
         let found = tags.get(name);
         match found.map(|tag| tag.commit) {
             Some(commit) if commit == self.commit => return Ok(true),
@@ -52,7 +51,7 @@ impl Run<'_> {
                 return Err(Error::refused(format!("`{name}` is already on {} on `{}`", commit.short(), remote.name))
                     .help("a release's tag is never moved: raise the version"));
             }
-            Some(commit) if rank.is_some_and(|it| it.format.has_higher(commits(), commit, &it.version)) => {
+            Some(commit) if rank.is_some_and(|it| it.format.has_higher(tagged_commits(&tags), commit, &it.version)) => {
                 return Ok(false);
             }
             _ => {}

@@ -3,10 +3,10 @@
 use serde_json::json;
 
 use super::Format;
-use crate::apply::write_files;
+use crate::apply::write_text;
 use crate::error::Result;
 use crate::gather::{Purpose, gather};
-use crate::plan::{Edit, whole_changelog};
+use crate::plan::whole_changelog;
 use crate::report::{console, json};
 use crate::session::Session;
 use crate::stamp::Text;
@@ -21,7 +21,7 @@ pub fn run(session: &Session, format: Format, to_stdout: bool) -> Result<()> {
     let is_changed = content != file.content;
     if !to_stdout {
         if is_changed {
-            write_files(&session.repo.root, &[Edit::new(&file, &content)])?;
+            write_text(&session.repo.root, &file, &content)?;
         }
         console::note(&if is_changed { format!("Wrote `{path}`") } else { format!("Nothing to add to `{path}`") });
     }

@@ -5,7 +5,7 @@ use crate::apply::{push_bump, write_files};
 use crate::error::{Error, Kind, Result};
 use crate::gather::{Named, Review, discover};
 use crate::history::CommitId;
-use crate::plan::{CheckFacts, Comparison, first_covered};
+use crate::plan::{CheckFacts, Comparison, covers_any};
 use crate::report::{Slot, Status, Verdict, console, text};
 use crate::session::Session;
 use crate::version::Rule;
@@ -31,8 +31,7 @@ fn verdict(session: &Session, asked: &Asked) -> Result<Verdict> {
     let base = review.base(asked.base.as_deref())?;
     let head = review.head(&base)?;
     let filters = &session.config().check.paths;
-    if !filters.is_empty() && first_covered(filters, &session.directory, &review.changed_paths(head, &base)?).is_none()
-    {
+    if !filters.is_empty() && !covers_any(filters, &session.directory, &review.changed_paths(head, &base)?) {
         review
             .idle_filters(head)?
             .iter()

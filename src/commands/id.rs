@@ -3,10 +3,10 @@
 use serde_json::json;
 
 use super::Format;
-use crate::apply::write_files;
+use crate::apply::write_text;
 use crate::error::Result;
 use crate::gather::{Purpose, gather};
-use crate::plan::{Edit, build_id};
+use crate::plan::build_id;
 use crate::report::{Brief, Slot, console, json};
 use crate::session::Session;
 use crate::stamp::{self, Locator, Text};
@@ -28,7 +28,7 @@ fn write(session: &Session, id: &str) -> Result<String> {
     let path = workspace::version_file_path(&session.repo.working_snapshot()?, &session.directory)?;
     let file = session.repo.working_text(&path)?.unwrap_or_else(|| Text::empty(&path));
     let places = Locator::WholeFile.locate(&file)?.into_iter().map(|span| (span, id.to_owned()));
-    write_files(&session.repo.root, &[Edit::new(&file, &stamp::replace(&file.content, places.collect()))])?;
+    write_text(&session.repo.root, &file, &stamp::replace(&file.content, places.collect()))?;
     console::note(&format!("Wrote `{path}`"));
     Ok(path)
 }

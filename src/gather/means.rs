@@ -19,12 +19,11 @@ pub fn destination(session: &Session) -> Destination {
 pub fn missing_means(session: &Session) -> Vec<Error> {
     let config = session.config();
     let lacks_token = destination(session) == Destination::GitHub && session.environment.token.is_none();
-
     let identity = Identity::new(&config.git_committer_name, &config.git_committer_email).err();
-    lacks_token.then(no_token).into_iter().chain(missing_remotes(session)).chain(identity).collect()
+    lacks_token.then(no_token).into_iter().chain(missing_remote(session)).chain(identity).collect()
 }
 
-pub fn missing_remotes(session: &Session) -> Vec<Error> {
+pub fn missing_remote(session: &Session) -> Option<Error> {
     let config = session.config();
     let named = config.before_tag.iter().chain(&config.after_tag).filter_map(|action| match action {
         Action::Run(_) => None,
@@ -32,6 +31,6 @@ pub fn missing_remotes(session: &Session) -> Vec<Error> {
         Action::MoveTag { remote, .. } => Some(remote.as_ref().unwrap_or(&config.remote)),
     });
     let own = if config.strategy == Strategy::Verbatim { config.tag } else { config.pushes() };
-    let all = own.then_some(&config.remote).into_iter().chain(named).filter(|_| config.push);
-    all.filter_map(|name| session.require_remote(name).err()).take(1).collect()
+    let mut all = own.then_some(&config.remote).into_iter().chain(named).filter(|_| config.push);
+    all.find_map(|name| session.require_remote(name).err())
 }

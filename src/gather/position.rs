@@ -6,19 +6,20 @@ use crate::environment::Job;
 use crate::git::{Listing, parse_id};
 use crate::history::CommitId;
 use crate::plan::Position;
-use crate::proposal::MERGE_QUEUE;
+use crate::proposal::{MERGE_QUEUE, is_queued};
 use crate::session::Session;
 
 pub fn of(session: &Session, purpose: Purpose) -> Position {
     let job = &session.environment.job;
     let named = session.request.branch.as_deref().map(|name| name.strip_prefix("refs/heads/").unwrap_or(name));
+    let merge = merged(session);
+    let has_merge_commit = merge.is_some_and(|(_, commit)| commit.is_some());
     // Naming a branch previews a pull request, but never publishes one.
-    let has_merge_commit = merged(session).is_some_and(|(_, commit)| commit.is_some());
     if let Some(what) = unmerged(job).filter(|_| !has_merge_commit && (named.is_none() || purpose == Purpose::Release))
     {
         return Position::Unmerged(what);
     }
-    let named = named.or(merged(session).map(|(branch, _)| branch));
+    let named = named.or(merge.map(|(branch, _)| branch));
     let checked_out = session.repo.branch();
     // A merged pull request's ref arrives without `refs/heads/`.
     let of_job = job.git_ref.as_deref().map(|name| name.strip_prefix("refs/heads/").unwrap_or(name));
@@ -34,8 +35,10 @@ pub fn of(session: &Session, purpose: Purpose) -> Position {
 
 /// The branch and the commit that a merged pull request led to, for the strategies that tag that commit.
 pub fn merged(session: &Session) -> Option<(&str, Option<CommitId>)> {
-    let pull = &session.environment.job.payload["pull_request"];
-    let tags_it = matches!(session.config().strategy, Strategy::Date | Strategy::Declared) && pull["merged"] == true;
+    let job = &session.environment.job;
+    let pull = &job.payload["pull_request"];
+    let tags_it =
+        matches!(session.config().strategy, Strategy::Date | Strategy::Declared) && job.is_for_merged_pull_request();
     Some((pull["base"]["ref"].as_str().filter(|_| tags_it)?, pull["merge_commit_sha"].as_str().and_then(parse_id)))
 }
 
@@ -43,11 +46,10 @@ pub fn merged(session: &Session) -> Option<(&str, Option<CommitId>)> {
 fn unmerged(job: &Job) -> Option<&'static str> {
     let event = job.event.as_deref().unwrap_or_default();
     let git_ref = job.git_ref.as_deref().unwrap_or_default();
-    let is_merged = job.payload["pull_request"]["merged"] == true;
-    if event == "merge_group" || git_ref.trim_start_matches("refs/heads/").starts_with(MERGE_QUEUE) {
+    if is_queued(job) {
         Some("a merge queue")
     } else {
-        (git_ref.starts_with("refs/pull/") || (event.starts_with("pull_request") && !is_merged))
+        (git_ref.starts_with("refs/pull/") || (event.starts_with("pull_request") && !job.is_for_merged_pull_request()))
             .then_some("a pull request")
     }
 }

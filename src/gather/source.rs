@@ -13,8 +13,7 @@ use crate::workspace::Project;
 /// `root` is the top of the tree that a command runs in.
 pub fn stated(session: &Session, config: &Config, project: &Project, root: &Path) -> Result<Stated> {
     let (text, origin) = match &config.version_from {
-        None => return project.stated().map(|(_, file)| file).and_then(Stated::of_file),
-        Some(VersionSource::File(_)) => {
+        None | Some(VersionSource::File(_)) => {
             return Stated::of_file(project.source.as_ref().map_or_else(|| project.stated().map(|it| it.1), Ok)?);
         }
         Some(VersionSource::Variable(name)) => {
@@ -40,7 +39,7 @@ pub fn stated(session: &Session, config: &Config, project: &Project, root: &Path
 /// Such a job has secrets and write access, and there is no telling what its earlier steps checked out.
 fn refuse_foreign_code(session: &Session) -> Result<()> {
     let job = &session.environment.job;
-    if !job.is_privileged() || job.payload["pull_request"]["merged"] == true {
+    if !job.is_privileged() || job.is_for_merged_pull_request() {
         return Ok(());
     }
     Err(Error::usage("reading the version would run the pull request's code, under `pull_request_target`")

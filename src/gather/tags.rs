@@ -2,7 +2,7 @@
 
 use crate::config::{Config, Strategy};
 use crate::error::Result;
-use crate::git::{Depth, Listing, TagTarget, Tags};
+use crate::git::{Depth, Listing, TagTarget, Tags, tagged_commits};
 use crate::history::CommitId;
 use crate::plan::{Known, TagState, parse_due_ref};
 use crate::session::Session;
@@ -16,6 +16,17 @@ pub struct TagBook {
     local: Tags,
     /// `None` when the remote was not asked.
     remote: Option<Tags>,
+}
+
+/// `remote` is `None` when it was not asked.
+pub fn combined(mut local: Tags, remote: Option<&Tags>) -> Tags {
+    local.extend(remote.into_iter().flatten().map(|(name, target)| (name.clone(), *target)));
+    local
+}
+
+/// Of a tag that `combined` has.
+pub fn state(tag: &str, remote: Option<&Tags>) -> TagState {
+    if remote.is_none_or(|remote| remote.contains_key(tag)) { TagState::Present } else { TagState::LocalOnly }
 }
 
 pub fn tag_format(config: &Config, package: &str, project: &Project, tags: &Tags) -> TagFormat {
@@ -53,14 +64,10 @@ impl TagBook {
     }
 
     fn new(session: &Session, package: &str, project: &Project, local: Tags, remote: Option<Tags>) -> Self {
-        let mut all = local.clone();
-        all.extend(remote.clone().unwrap_or_default());
+        let all = combined(local.clone(), remote.as_ref());
         let format = tag_format(session.config(), package, project, &all);
-        let known = |(tag, version): (&str, _)| {
-            let is_shared = remote.as_ref().is_none_or(|remote| remote.contains_key(tag));
-            Known::new(version, tag, all[tag].commit, if is_shared { TagState::Present } else { TagState::LocalOnly })
-        };
-        let read = |format: &TagFormat| format.releases(all.iter().map(|(name, it)| (name.as_str(), it.commit)));
+        let known = |(tag, version): (&str, _)| Known::new(version, tag, all[tag].commit, state(tag, remote.as_ref()));
+        let read = |format: &TagFormat| format.releases(tagged_commits(&all));
         let mut found = read(&format);
         if session.config().strategy == Strategy::Date {
             // What was released before the first date gives that one's notes their start.

@@ -1,13 +1,13 @@
 //! The facts for the strategy `verbatim`, which needs tags but no history.
 
-use super::tags::{due_numbers, store, tag_format};
+use super::tags::{combined, due_numbers, state, store, tag_format};
 use super::{destination, package_name, position, source};
 use crate::config::{Action, Config, When};
 use crate::error::{Kind, Result};
 use crate::gather::Purpose;
 use crate::git::{Listing, Tags};
 use crate::history::CommitId;
-use crate::plan::{Destination, Position, TagState, VerbatimFacts, parse_due_ref, verbatim_tag};
+use crate::plan::{Destination, Position, VerbatimFacts, parse_due_ref, verbatim_tag};
 use crate::session::{Session, no_token};
 use crate::workspace::Project;
 
@@ -36,12 +36,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
         false => None,
     };
     let shared = listing.as_ref().map(Listing::tags);
-    let state = |name: &String| match shared.as_ref().is_none_or(|shared| shared.contains_key(name)) {
-        true => TagState::Present,
-        false => TagState::LocalOnly,
-    };
-    let mut all = local.clone();
-    all.extend(shared.clone().unwrap_or_default());
+    let all = combined(local.clone(), shared.as_ref());
     let format = tag_format(config, &package, &project, &all);
     let tag = verbatim_tag(config, &format, &package, stated.as_ref(), &jiff::ZonedDateTime::now())?;
     let head = session.repo.head()?;
@@ -64,13 +59,13 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
         }
     }
     let mut obstacles: Vec<_> = (hosts && session.environment.token.is_none()).then(no_token).into_iter().collect();
-    obstacles.extend(super::means::missing_remotes(session));
+    obstacles.extend(super::means::missing_remote(session));
     Ok(VerbatimFacts {
         due: listing
             .as_ref()
             .zip(all.get(&tag))
             .map_or(Vec::new(), |(listing, found)| due_numbers(listing, &tag, found.commit)),
-        tags: all.iter().map(|(name, target)| (name.clone(), (target.commit, state(name)))).collect(),
+        tags: all.iter().map(|(name, target)| (name.clone(), (target.commit, state(name, shared.as_ref())))).collect(),
         links: session.address.as_ref().map(|address| address.links()),
         is_rerun: session.environment.job.is_rerun,
         package,

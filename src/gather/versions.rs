@@ -1,11 +1,11 @@
 //! The versions on both sides of a change.
 
 use super::review::{Named, Review};
-use super::tags::tag_format;
+use super::tags::{combined, tag_format};
 use super::{discover_working, package_name, source};
 use crate::config::{Config, Strategy, VersionSource};
 use crate::error::{Error, Kind, Result};
-use crate::git::Listing;
+use crate::git::{Listing, tagged_commits};
 use crate::history::CommitId;
 use crate::plan::{CheckFacts, Side, Stated};
 use crate::workspace::Project;
@@ -34,10 +34,9 @@ impl Review<'_> {
         if self.start(base) != base.commit {
             bases.push((format!("the merge queue for `{}`", base.name), self.base_side(self.start(base), base)?));
         }
-        let mut tags = session.repo.tags()?;
-        tags.extend(self.listing.iter().flat_map(Listing::tags));
+        let tags = combined(session.repo.tags()?, self.listing.as_ref().map(Listing::tags).as_ref());
         let format = tag_format(config, &package, &proposed.project, &tags);
-        let releases = format.releases(tags.iter().map(|(name, target)| (name.as_str(), target.commit)));
+        let releases = format.releases(tagged_commits(&tags));
         let releases = releases.into_iter().map(|(tag, version)| (tag.to_owned(), version)).collect();
         let is_releasable =
             |stated: &Stated| format.version(&format.tag(&stated.text)).is_some() || stated.version.is_in_development();

@@ -35,6 +35,10 @@ pub struct TagTarget {
 
 pub type Tags = BTreeMap<String, TagTarget>;
 
+pub fn tagged_commits(tags: &Tags) -> impl Iterator<Item = (&str, CommitId)> {
+    tags.iter().map(|(name, target)| (name.as_str(), target.commit))
+}
+
 impl From<git2::Error> for Error {
     fn from(error: git2::Error) -> Self {
         let failed = Self::usage(format!("cannot use the git repository: {}", error.message()));

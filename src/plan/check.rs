@@ -28,10 +28,10 @@ pub struct Comparison<'a> {
     pub base: Option<(&'a str, &'a Stated)>,
 }
 
-/// The first of `paths` that `filters` take. As in a workflow, the last filter that covers a path decides.
-pub fn first_covered<'a>(filters: &[PathFilter], directory: &str, paths: &'a [String]) -> Option<&'a String> {
+/// Whether `filters` take one of `paths`. As in a workflow, the last filter that covers a path decides.
+pub fn covers_any(filters: &[PathFilter], directory: &str, paths: &[String]) -> bool {
     let is_all_by_default = filters.iter().all(PathFilter::excludes);
-    paths.iter().find(|path| {
+    paths.iter().any(|path| {
         filters.iter().rfind(|it| it.covers(directory, path)).map_or(is_all_by_default, |it| !it.excludes())
     })
 }

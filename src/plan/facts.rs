@@ -122,6 +122,11 @@ impl Known {
             due: Vec::new(),
         }
     }
+
+    /// A release commit without its tag is no release, unless releases get no tags.
+    pub fn counts(&self, config: &Config) -> bool {
+        self.tag_state != TagState::Absent || !config.tag
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

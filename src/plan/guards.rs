@@ -1,7 +1,7 @@
 //! The rules that refuse a version, and what else would stop a release before its first write.
 
 use super::choose::{Cause, Choice};
-use super::{Channel, Destination, Known, Past, Planner, Position, Release, RemoteBranch, Step, TagState};
+use super::{Channel, Known, Past, Planner, Position, Release, RemoteBranch, Step, TagState};
 use crate::commits::Reading;
 use crate::error::{Error, Result};
 use crate::notes::changelog::Changelog;
@@ -122,7 +122,7 @@ impl Planner<'_> {
             return Vec::new();
         }
         let mut obstacles = facts.obstacles.clone();
-        if facts.destination != Destination::Local {
+        if self.pushes() {
             obstacles.extend(self.branch_obstacle());
         }
         for (path, found) in &facts.uncommitted {

@@ -6,6 +6,7 @@ mod channel;
 mod check;
 mod choose;
 mod date;
+mod description;
 mod edits;
 mod facts;
 mod follow_ups;
@@ -28,10 +29,11 @@ use crate::history::{Commit, CommitId};
 use crate::notes::Writer;
 use crate::version::Version;
 
-pub use build_id::{Description, Landmarks, build_id};
+pub use build_id::build_id;
 pub use bump::{Bump, bump};
 pub use channel::Channel;
-pub use check::{CheckFacts, Comparison, Side, first_covered};
+pub use check::{CheckFacts, Comparison, Side, covers_any};
+pub use description::{Description, Landmarks};
 pub use facts::{Destination, Facts, Known, Past, Position, RemoteBranch, Stated, TagState};
 pub use follow_ups::{due_ref, parse_due_ref};
 pub use lint::{LintFacts, Linting, lint};
@@ -84,10 +86,11 @@ impl<'a> Planner<'a> {
     fn stands_behind_the_tip(&self, choice: &Choice) -> bool {
         let facts = self.facts;
         let RemoteBranch::MovedOn(tip) = facts.remote_branch else { return false };
-        let later: Vec<CommitId> = facts.history.range(tip, [facts.head]).iter().map(|commit| commit.id).collect();
-        let is_covered =
-            self.config.strategy == Strategy::Date && facts.releases.iter().any(|it| later.contains(&it.commit));
-        choice.cause.makes_no_edits() && !is_covered
+        let is_covered = || {
+            let later = facts.history.range(tip, [facts.head]);
+            facts.releases.iter().any(|known| later.iter().any(|commit| commit.id == known.commit))
+        };
+        choice.cause.makes_no_edits() && !(self.config.strategy == Strategy::Date && is_covered())
     }
 
     /// First the release that an earlier run began, then the one that is `due`.
@@ -133,11 +136,7 @@ impl<'a> Planner<'a> {
     /// An untagged release commit counts only while it is the latest; below that it was given up.
     fn past(&self) -> Past<'a> {
         let latest = self.past_of(self.facts.head, |_| true).latest;
-        self.past_of(self.facts.head, |known| self.counts(known) || latest.is_some_and(|it| it.tag == known.tag))
-    }
-
-    fn counts(&self, known: &Known) -> bool {
-        known.tag_state != TagState::Absent || !self.config.tag
+        self.past_of(self.facts.head, |known| known.counts(self.config) || latest.is_some_and(|it| it.tag == known.tag))
     }
 
     fn past_of(&self, head: CommitId, keep: impl Fn(&Known) -> bool) -> Past<'a> {
@@ -167,11 +166,7 @@ impl<'a> Planner<'a> {
 
     fn overtaken_by(&self) -> Option<CommitId> {
         match self.facts.remote_branch {
-            RemoteBranch::MovedOn(tip) | RemoteBranch::Diverged(tip)
-                if self.facts.destination != Destination::Local =>
-            {
-                Some(tip)
-            }
+            RemoteBranch::MovedOn(tip) | RemoteBranch::Diverged(tip) if self.pushes() => Some(tip),
             _ => None,
         }
     }

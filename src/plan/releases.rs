@@ -42,7 +42,7 @@ impl<'a> Planner<'a> {
 
     /// A release that an earlier run began. `is_last` when no new one follows.
     pub(super) fn resumed(&self, known: &Known, is_last: bool) -> Result<Release> {
-        let past = self.past_of(known.commit, |other| other.version < known.version && self.counts(other));
+        let past = self.past_of(known.commit, |other| other.version < known.version && other.counts(self.config));
         let start = past.start_of(&known.version);
         let reading = self.read(known.commit, past, start);
         let edition = self.facts.edition(Some((&known.version, &known.tag, self.facts.time_of(known))), start);

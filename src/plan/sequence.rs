@@ -29,7 +29,7 @@ impl Planner<'_> {
     }
 
     fn lacks_tag(&self, known: &Known) -> bool {
-        let needed = if self.facts.destination == Destination::Local { TagState::LocalOnly } else { TagState::Present };
+        let needed = if self.pushes() { TagState::Present } else { TagState::LocalOnly };
         self.config.tag && known.tag_state < needed
     }
 
@@ -37,7 +37,7 @@ impl Planner<'_> {
         self.hosts() && (self.lacks_tag(known) || !known.is_published)
     }
 
-    fn pushes(&self) -> bool {
+    pub(super) fn pushes(&self) -> bool {
         self.facts.destination != Destination::Local
     }
 

@@ -46,7 +46,11 @@ pub fn bump(bump: &Bump) -> String {
 }
 
 pub fn failure(title: &str, error: &Error) -> String {
-    format!("## {title}\n\n{}\n\n", fenced("text", &diagnostic::sentence(error)))
+    format!("## {title}\n\n{}\n\n", error_block(error))
+}
+
+pub(super) fn error_block(error: &Error) -> String {
+    fenced("text", &diagnostic::sentence(error))
 }
 
 fn release_blocks(release: &Release, notes: &str, links: Option<&Links>) -> Vec<String> {
@@ -88,7 +92,7 @@ fn commit(id: CommitId, links: Option<&Links>) -> String {
     links.map_or_else(|| code_span(&id.short()), |links| format!("[`{}`]({})", id.short(), links.commit(id)))
 }
 
-fn text(text: &str) -> String {
+pub(super) fn text(text: &str) -> String {
     notes::markdown(&plain(text), None)
 }
 

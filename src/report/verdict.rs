@@ -3,9 +3,8 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{Brief, console, diagnostic, json};
+use super::{Brief, console, json, summary};
 use crate::error::{Error, Result};
-use crate::notes;
 
 /// The runner shows ten errors of a step, and drops a summary of more than 1 MiB.
 const MAX_FAULTS: usize = 200;
@@ -34,13 +33,8 @@ impl Verdict {
 
     pub fn brief(&self, title: &str) -> Brief {
         let heading = format!("## {title}: {}\n\n", json!(self.status).as_str().unwrap_or_default());
-        let faults = self
-            .faults
-            .iter()
-            .take(MAX_FAULTS)
-            .map(|fault| notes::fenced("text", &console::plain(&diagnostic::sentence(fault))));
-        let blocks: Vec<String> =
-            [notes::markdown(&console::plain(&self.message), None)].into_iter().chain(faults).collect();
+        let faults = self.faults.iter().take(MAX_FAULTS).map(summary::error_block);
+        let blocks: Vec<String> = [summary::text(&self.message)].into_iter().chain(faults).collect();
         Brief { summary: heading + &blocks.join("\n\n") + "\n", outputs: self.outputs.clone(), tells_of_failure: true }
     }
 

@@ -3,7 +3,7 @@
 use crate::config::{Config, Replacement};
 use crate::error::{Error, Place, Result};
 use crate::stamp::{self, CURRENT_VERSION, NEW_VERSION, Span, Text};
-use crate::version::{Spelling, Version};
+use crate::version::{Spelling, Version, is_spelled};
 
 #[derive(Debug)]
 pub struct Project {
@@ -115,7 +115,7 @@ impl Project {
     /// For work that has no tags to go by.
     pub fn spelling_with(&self, config: &Config) -> Spelling {
         config.spelling.or(self.spelling).unwrap_or_else(|| {
-            let is_pep440 = |file: &VersionFile| semver::Version::parse(file.written()).is_err();
+            let is_pep440 = |file: &VersionFile| !is_spelled(file.written(), Spelling::Semver);
             if self.stated().is_ok_and(|(_, file)| is_pep440(file)) { Spelling::Pep440 } else { Spelling::Semver }
         })
     }

@@ -139,7 +139,7 @@ impl<'a> Item<'a> {
     }
 
     fn read(node: Node<'a>, kinds: Kinds) -> Result<Self> {
-        let entries = node.entries().unwrap_or_default();
+        let entries = node.entries_if_table();
         let (written, argument) = match (node.value.as_str(), node.text_at("name")?, &entries[..]) {
             (Some(name), ..) => (name, None),
             (_, Some(name), _) => (name, Some(&node)),

@@ -87,7 +87,7 @@ fn types<'a>(root: &Node<'a>, translation: &mut Translation) -> Result<(Vec<&'a 
 fn enabled_rules(root: &Node, translation: &mut Translation) -> Result<Vec<Code>> {
     let mut enabled: Vec<Code> =
         Code::all().filter(|code| code.as_str().starts_with('C') && code.as_str() != "C026").collect();
-    let lists = root.entries().unwrap_or_default().into_iter().filter(|(_, list)| !list.value.is_null());
+    let lists = root.entries_if_table().into_iter().filter(|(_, list)| !list.value.is_null());
     for (key, list) in lists.filter(|(key, _)| ["enable", "disable"].contains(key)) {
         for item in list.items()? {
             match Code::try_from(item.text()?.to_owned()) {

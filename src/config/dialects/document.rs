@@ -7,7 +7,7 @@ use crate::error::{Error, Place, Result};
 use crate::stamp::{self, Text};
 
 pub struct Document {
-    pub file: Text,
+    file: Text,
     root: Value,
 }
 
@@ -47,8 +47,13 @@ impl<'a> Node<'a> {
     }
 
     pub fn entries(&self) -> Result<Vec<(&'a str, Self)>> {
-        let table = self.value.as_object().ok_or_else(|| self.must_be("a table"))?;
-        Ok(table.iter().map(|(key, value)| (key.as_str(), self.child(key, value))).collect())
+        if self.value.is_object() { Ok(self.entries_if_table()) } else { Err(self.must_be("a table")) }
+    }
+
+    /// Builds no error, as finding an error's line parses the file again.
+    pub fn entries_if_table(&self) -> Vec<(&'a str, Self)> {
+        let table = self.value.as_object().into_iter().flatten();
+        table.map(|(key, value)| (key.as_str(), self.child(key, value))).collect()
     }
 
     pub fn items(&self) -> Result<Vec<Self>> {

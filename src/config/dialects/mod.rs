@@ -31,7 +31,7 @@ impl Translation {
     }
 
     fn warn_of_unknown_keys(&mut self, table: &Node, known: &[&str]) {
-        let entries = table.entries().unwrap_or_default().into_iter();
+        let entries = table.entries_if_table().into_iter();
         for (key, node) in entries.filter(|(key, _)| !known.contains(key)) {
             self.warnings.push(format!("{}: the key `{key}` is unknown, and has no effect", node.place()));
         }
