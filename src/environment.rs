@@ -40,6 +40,7 @@ pub struct Environment {
 }
 
 /// The workflow run; all empty outside one.
+#[derive(Default)]
 pub struct Job {
     pub event: Option<String>,
     pub payload: Value,
@@ -49,6 +50,8 @@ pub struct Job {
     pub head_ref: Option<String>,
     pub sha: Option<String>,
     pub run_id: Option<String>,
+    /// The job's id in its workflow.
+    pub name: Option<String>,
     pub is_rerun: bool,
 }
 
@@ -86,6 +89,7 @@ impl Environment {
                 head_ref: variable("GITHUB_HEAD_REF"),
                 sha: variable("GITHUB_SHA"),
                 run_id: variable("GITHUB_RUN_ID").filter(|id| id.bytes().all(|byte| byte.is_ascii_digit())),
+                name: variable("GITHUB_JOB"),
                 is_rerun: variable("GITHUB_RUN_ATTEMPT").and_then(|it| it.parse::<u32>().ok()).is_some_and(|it| it > 1),
             },
         })

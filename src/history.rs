@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
 pub struct CommitId(pub [u8; 20]);
 
 impl CommitId {
@@ -26,12 +26,15 @@ impl fmt::Display for CommitId {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Commit {
     pub id: CommitId,
     pub parents: Vec<CommitId>,
     /// With LF line ends and no other control characters.
     pub message: String,
+    /// What `message` leaves out at its two ends.
+    pub is_indented: bool,
+    pub ends_in_newline: bool,
     pub author: String,
     /// Seconds since the epoch; shown, never used for order.
     pub time: i64,
@@ -42,9 +45,31 @@ impl Commit {
         self.parents.len() > 1
     }
 
+    pub fn padded_message(&self) -> String {
+        format!("{}{}{}", " ".repeat(self.is_indented.into()), self.message, "\n".repeat(self.ends_in_newline.into()))
+    }
+
     pub fn subject(&self) -> &str {
         self.message.lines().next().unwrap_or_default().trim()
     }
+}
+
+/// Who did something, and when.
+#[derive(Clone, Debug, Default)]
+pub struct Signature {
+    pub name: String,
+    pub email: String,
+    /// Seconds since the epoch.
+    pub time: i64,
+    pub offset_minutes: i32,
+}
+
+/// What only a user's template may ask of a commit.
+#[derive(Clone, Debug, Default)]
+pub struct Details {
+    pub author: Signature,
+    pub committer: Signature,
+    pub paths: Vec<String>,
 }
 
 struct Node {
@@ -119,6 +144,24 @@ impl History {
     /// before the commits that it brings in.
     pub fn range(&self, head: CommitId, excluded: impl IntoIterator<Item = CommitId>) -> Vec<&Commit> {
         self.ancestry(excluded).add(head)
+    }
+
+    /// The commits of `head` in the order of `git log --topo-order`.
+    pub fn newest_first(&self, head: CommitId) -> Vec<&Commit> {
+        let members = self.ancestry([head]).members;
+        let mut children = vec![0_usize; self.nodes.len()];
+        for (node, _) in self.nodes.iter().zip(&members).filter(|(_, is_member)| **is_member) {
+            node.parents.iter().for_each(|&parent| children[parent] += 1);
+        }
+        let (mut ordered, mut ready) = (Vec::new(), Vec::from_iter(self.index.get(&head).copied()));
+        while let Some(node) = ready.pop() {
+            ordered.extend(&self.nodes[node].commit);
+            for &parent in &self.nodes[node].parents {
+                children[parent] -= 1;
+                ready.extend((children[parent] == 0).then_some(parent));
+            }
+        }
+        ordered
     }
 
     /// Whether reading more could change neither `range(head, base)` nor the answer to
@@ -228,7 +271,7 @@ mod tests {
         let mut history = History::default();
         for (number, parents) in parents.iter().enumerate().filter(|(number, _)| read(*number)) {
             let parents = parents.iter().copied().map(id).collect();
-            history.insert(Commit { id: id(number), parents, message: String::new(), author: String::new(), time: 0 });
+            history.insert(Commit { id: id(number), parents, ..Commit::default() });
         }
         history
     }

@@ -3,13 +3,14 @@
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
-use crate::config::{self, Config, Dialect, Override, Request, Settings};
-use crate::environment::{Environment, Secret};
+use crate::config::{self, Clues, Config, Dialect, Files, Override, Request, Settings, Sign};
+use crate::environment::{Environment, Secret, variable};
 use crate::error::{Error, Result};
 use crate::forge::{Address, GitHub, Trust};
-use crate::git::{Remote, Repo};
+use crate::git::{Remote, Repo, Signing};
 use crate::history::CommitId;
 use crate::notes::Templates;
+use crate::notes::layout::Site;
 use crate::report::console;
 use crate::stamp::Text;
 use crate::workspace;
@@ -20,7 +21,10 @@ pub struct Options {
     pub directory: Option<PathBuf>,
     pub config_file: Option<PathBuf>,
     pub dialect: Dialect,
+    pub clues: Clues,
     pub token: Option<String>,
+    /// A private SSH key to sign with.
+    pub signing_key: Option<String>,
     pub overrides: Vec<Override>,
     pub request: Request,
 }
@@ -42,6 +46,8 @@ pub struct Session {
     /// The path of a configuration that was named.
     chosen_file: Option<String>,
     dialect: Dialect,
+    clues: Clues,
+    signing_key: Option<String>,
     overrides: Vec<Override>,
     // Made on first use, so that local commands do not pay for TLS.
     remote: OnceCell<Remote>,
@@ -50,16 +56,19 @@ pub struct Session {
 
 impl Session {
     pub fn open(options: Options, trust: Trust) -> Result<Self> {
-        let environment = Environment::read(options.token)?;
+        let mut environment = Environment::read(options.token)?;
         let given = options.directory.unwrap_or_else(|| ".".into());
         let start = std::fs::canonicalize(&given).map_err(|error| {
             Error::usage(format!("cannot enter `{}`: {error}", given.display()))
                 .help("name a directory of the repository")
         })?;
         let repo = Repo::open(&start)?;
-        let directory = match options.dialect {
-            Dialect::Carthorse => workspace::relative(&repo.root, &start),
-            _ => workspace::package_directory(&repo.root, &start),
+        // Other tools look nowhere but where they are started.
+        let is_foreign = options.dialect == Dialect::Carthorse || options.clues.majors.is_some();
+        let directory = if is_foreign {
+            workspace::relative(&repo.root, &start)
+        } else {
+            workspace::package_directory(&repo.root, &start)
         };
         let read_file = |file: &Path| Text::decode(&workspace::relative(&repo.root, file), &fs_err::read(file)?);
         let chosen = options.config_file.map(|file| read_file(&start.join(file))).transpose();
@@ -68,18 +77,42 @@ impl Session {
             ..error
         })?;
         let chosen_file = chosen.as_ref().map(|text| text.path.clone());
-        let read = |name: &str| {
-            Some(repo.root.join(&directory).join(name)).filter(|it| it.is_file()).map(|it| read_file(&it)).transpose()
+        let text =
+            |path: &str| Some(repo.root.join(path)).filter(|it| it.is_file()).map(|it| read_file(&it)).transpose();
+        let names = |directory: &str| {
+            let entries = std::fs::read_dir(repo.root.join(directory)).into_iter().flatten().flatten();
+            let mut names: Vec<String> =
+                entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+            names.sort();
+            names
         };
-        let mut settings = config::load(&read, chosen, options.dialect)?;
+        let named = options
+            .overrides
+            .iter()
+            .find(|it| it.key == "compat")
+            .and_then(|it| serde_json::from_value(it.value.clone()).ok());
+        let clues = Clues { compat: named, ..options.clues };
+        let files = Files { directory: &directory, text: &text, names: &names };
+        let mut settings = config::load(&files, chosen, options.dialect, &clues)?;
         options.overrides.iter().try_for_each(|it| settings.apply(it))?;
         settings.config.validate().map_err(|error| settings.locate(error))?;
         settings.warnings.iter().for_each(|warning| console::warn(warning));
-        let url = repo.remote_url(&settings.config.remote);
-        let address = Address::resolve(url.as_deref(), settings.config.forge, &environment);
+        if environment.job.is_privileged() && !environment.job.is_for_merged_pull_request() {
+            // The file may be a stranger's, who must not choose a secret or where it goes.
+            settings.config = Config { remote_url: None, token_env: Vec::new(), ..settings.config };
+        }
+        let named_token =
+            settings.config.token_env.iter().find_map(|name| variable(name)).map(Secret::new).transpose()?;
+        environment.token = named_token.or(environment.token);
+        let url = settings.config.remote_url.clone().or_else(|| repo.remote_url(&settings.config.remote));
+        let address = Address::resolve(url.as_deref(), &settings.config, &environment);
         let address = address.map_err(|error| settings.locate(error))?;
         let upstream = address.as_ref().and_then(|address| address.upstream_of_fork(&environment.job.payload));
-        let remote_target = upstream.as_ref().and_then(Address::git_url).unwrap_or(settings.config.remote.clone());
+        let remote_target = upstream
+            .as_ref()
+            .and_then(Address::git_url)
+            .or(settings.config.remote_url.clone())
+            .unwrap_or(settings.config.remote.clone());
         let address = upstream.or(address);
         let (remote, github) = (OnceCell::new(), OnceCell::new());
         Ok(Self {
@@ -94,6 +127,8 @@ impl Session {
             remote_target,
             chosen_file,
             dialect: options.dialect,
+            clues,
+            signing_key: options.signing_key,
             overrides: options.overrides,
             remote,
             github,
@@ -126,27 +161,59 @@ impl Session {
         {
             return Ok(None);
         }
-        let read = |name: &str| snapshot.text(&workspace::join(&self.directory, name)?);
-        let mut settings = config::load(&read, chosen(commit)?, self.dialect)?;
+        let files =
+            Files { directory: &self.directory, text: &|path| snapshot.text(path), names: &|it| snapshot.files_in(it) };
+        let mut settings = config::load(&files, chosen(commit)?, self.dialect, &self.clues)?;
         self.overrides.iter().try_for_each(|it| settings.apply(it))?;
         Ok(Some(settings))
     }
 
+    /// For an override that depends on what the configuration turns out to be.
+    pub fn add_override(&mut self, given: Override) -> Result<()> {
+        self.settings.apply(&given)?;
+        self.overrides.push(given);
+        Ok(())
+    }
+
+    fn remote_url(&self, name: &str) -> Option<String> {
+        let config = self.config();
+        config.remote_url.clone().filter(|_| name == config.remote).or_else(|| self.repo.remote_url(name))
+    }
+
     pub fn has_remote(&self) -> bool {
-        self.repo.remote_url(&self.config().remote).is_some()
+        self.remote_url(&self.config().remote).is_some()
+    }
+
+    pub fn site(&self) -> Site {
+        crate::forge::site(self.remote_url(&self.config().remote).as_deref(), self.config(), &self.environment)
+    }
+
+    pub fn signing(&self) -> Signing<'_> {
+        let signs = |setting: &str| match self.config().sign {
+            Sign::AsGit if self.signing_key.is_none() => self.repo.is_set(setting),
+            sign => sign == Sign::Always || self.signing_key.is_some(),
+        };
+        Signing {
+            signs_commits: signs("commit.gpgSign"),
+            signs_tags: signs("tag.gpgSign"),
+            key: self.signing_key.as_deref(),
+        }
     }
 
     pub fn remote(&self) -> Result<&Remote> {
         let Config { remote: name, network, .. } = self.config();
         once(&self.remote, || {
             self.require_remote(name)?;
-            let route = self.authorized().and_then(|(address, token)| address.route(token));
+            let route = self
+                .authorized()
+                .filter(|_| self.config().push_with_token)
+                .and_then(|(address, token)| address.route(token));
             Remote::new(&self.repo, &self.remote_target, route, *network)
         })
     }
 
     pub fn require_remote(&self, name: &str) -> Result<()> {
-        self.repo.remote_url(name).map(drop).ok_or_else(|| {
+        self.remote_url(name).map(drop).ok_or_else(|| {
             Error::usage(format!("the repository has no remote `{name}`"))
                 .help("add it, name another with the setting `remote`, or release locally with `--no-push`")
                 .setting("remote")

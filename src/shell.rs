@@ -1,6 +1,6 @@
 //! Runs the user's commands, without our secrets. Values reach them through the environment alone.
 
-use std::io::{IsTerminal, Read, Seek};
+use std::io::{IsTerminal, Read, Seek, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -9,6 +9,21 @@ use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::report::console;
+
+/// What a command keeps without `inherit-env`. The last three are the image's own.
+const BASIC_VARIABLES: [&str; 11] = [
+    "PATH",
+    "HOME",
+    "VIRTUAL_ENV",
+    "CI",
+    "GITHUB_ACTIONS",
+    "GITLAB_CI",
+    "GITEA_ACTIONS",
+    "BITBUCKET_CI",
+    "PIP_ROOT_USER_ACTION",
+    "PIP_DISABLE_PIP_VERSION_CHECK",
+    "UV_LINK_MODE",
+];
 
 pub struct Script {
     pub command: Command,
@@ -21,7 +36,23 @@ impl Script {
     pub fn new(config: &Config, script: &str, name: &str, directory: &Path) -> Self {
         let mut words = config.shell.iter();
         let mut command = Command::new(words.next().map_or("", String::as_str));
-        command.args(words).arg(script).current_dir(directory).stdin(Stdio::null()).stdout(std::io::stderr());
+        command.args(words).arg(script);
+        let mut script = Self::of_program(config, command, name, directory);
+        let is_dropped =
+            |name: &str| !BASIC_VARIABLES.contains(&name) && !config.build_env.iter().any(|glob| glob.matches(name));
+        // Windows cannot start much without the variables of its own.
+        for (name, _) in std::env::vars_os()
+            .filter(|(name, _)| cfg!(unix) && !config.inherit_env && is_dropped(&name.to_string_lossy()))
+        {
+            script.command.env_remove(name);
+        }
+        script.command.envs(&config.build_variables);
+        script
+    }
+
+    /// For a program that needs no shell.
+    pub fn of_program(config: &Config, mut command: Command, name: &str, directory: &Path) -> Self {
+        command.current_dir(directory).stdin(Stdio::null()).stdout(std::io::stderr());
         if std::io::stdin().is_terminal() {
             // It may ask for a password, and Ctrl-C reaches it from the terminal.
             command.stdin(Stdio::inherit());
@@ -36,6 +67,14 @@ impl Script {
             }
         }
         Self { command, name: name.to_owned() }
+    }
+
+    pub fn with_input(mut self, input: &str) -> Result<Self> {
+        let mut file = tempfile::tempfile()?;
+        file.write_all(input.as_bytes())?;
+        file.rewind()?;
+        self.command.stdin(file);
+        Ok(self)
     }
 
     pub fn run(mut self) -> Result<()> {

@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
+use super::psr;
+use crate::cli::psr::Flags;
 use crate::commands::{Command, check};
 use crate::config::{Dialect, Override, Request};
 use crate::environment::variable;
@@ -13,8 +15,16 @@ use crate::report::console;
 use crate::session::Options;
 use crate::version::Rule;
 
-const TEXT_SETTINGS: [&str; 7] =
-    ["strategy", "mode", "tag-format", "date-format", "build-command", "git-committer-name", "git-committer-email"];
+const TEXT_SETTINGS: [&str; 8] = [
+    "compat",
+    "strategy",
+    "mode",
+    "tag-format",
+    "date-format",
+    "build-command",
+    "git-committer-name",
+    "git-committer-email",
+];
 const SWITCHES: [&str; 7] = ["commit", "tag", "push", "changelog", "vcs-release", "build", "generate-notes"];
 /// Inputs with the settings that they give.
 const LISTS: [(&str, &str); 3] = [("assets", "assets"), ("floating_tags", "floating-tags"), ("paths", "check.paths")];
@@ -25,10 +35,19 @@ const LINT_SWITCHES: [(&str, &str); 3] = [
     ("validate-pull-request-title-bump", "lint.title-matches-commits"),
 ];
 
+pub struct Asked {
+    pub command: Command,
+    pub options: Options,
+    /// What has a meaning only once the configuration is read.
+    pub flags: Flags,
+    pub bad_force: Option<Error>,
+}
+
 /// `None` when the step has nothing to do on this event.
-pub fn read(start: Option<PathBuf>) -> Result<Option<(Command, Options)>> {
+pub fn read(start: Option<PathBuf>) -> Result<Option<Asked>> {
     let tokens = ["token", "github_token"].map(|name| input(name).inspect(|token| console::mask(token)));
     let token = tokens.into_iter().flatten().next();
+    let psr::Inputs { clues, flags, signing_key } = psr::read()?;
     let is_commisery = is_commiserys_check();
     if is_commisery && !variable("GITHUB_EVENT_NAME").is_some_and(|event| event.starts_with("pull_request")) {
         console::warn(
@@ -37,14 +56,15 @@ pub fn read(start: Option<PathBuf>) -> Result<Option<(Command, Options)>> {
         );
         return Ok(None);
     }
-    let command = if is_commisery { Command::Lint { targets: Vec::new(), title: None } } else { command()? };
+    let command = if is_commisery { Command::Lint { targets: Vec::new(), title: None } } else { command(flags.noop)? };
 
     let mut values: Vec<(&str, &'static str, Option<Value>)> =
         TEXT_SETTINGS.map(|key| (key, key, input(key).map(Value::from))).to_vec();
     // Its `mode` is another than ours, and has no effect there either.
     values.retain(|(name, ..)| !is_commisery || *name != "mode");
     for (name, key) in SWITCHES.map(|key| (key, key)).into_iter().chain(LINT_SWITCHES) {
-        values.push((name, key, boolean(name)?.map(Value::from)));
+        let is_a_name = name == "tag" && matches!(command, Command::Publish { .. });
+        values.push((name, key, if is_a_name { None } else { boolean(name)?.map(Value::from) }));
     }
     values.extend(LISTS.map(|(name, key)| (name, key, input(name).map(|text| list(&text).into()))));
     // A label may have spaces in it.
@@ -52,21 +72,26 @@ pub fn read(start: Option<PathBuf>) -> Result<Option<(Command, Options)>> {
     values.push(("skip_labels", "check.skip-labels", labels));
     let overrides =
         values.into_iter().filter_map(|(name, key, value)| Some(Override { key, value: value?, origin: origin(name) }));
+    let force = if matches!(command, Command::Bump { .. }) { Ok(None) } else { parsed("force") };
     let request = Request {
         package: input("package"),
         branch: input("branch"),
-        force: if matches!(command, Command::Bump { .. }) { None } else { parsed("force")? },
+        force: force.clone().unwrap_or_default(),
         prerelease: boolean("prerelease")?.unwrap_or(false),
         prerelease_token: parsed("prerelease_token")?,
         build_metadata: parsed("build_metadata")?,
     };
     let directory = input("directory").map(|directory| start.clone().unwrap_or_default().join(directory)).or(start);
     // commisery's default file need not exist.
-    let config_file =
-        input("config_file").or(input("config").filter(|name| name != ".commisery.yml")).map(PathBuf::from);
+    let config_file = input("config_file")
+        .or(input("config").filter(|name| name != ".commisery.yml"))
+        .map(PathBuf::from)
+        .or(flags.config.clone());
     let is_its_file = matches!(command, Command::Lint { .. }) && input("config").is_some();
     let dialect = if is_commisery || is_its_file { Dialect::Commisery } else { Dialect::Any };
-    Ok(Some((command, Options { directory, config_file, dialect, token, overrides: overrides.collect(), request })))
+    let options =
+        Options { directory, config_file, dialect, clues, token, signing_key, overrides: overrides.collect(), request };
+    Ok(Some(Asked { command, options, flags, bad_force: force.err() }))
 }
 
 /// A step that was that check must never release, so its inputs select it unless one of ours says otherwise.
@@ -75,11 +100,15 @@ fn is_commiserys_check() -> bool {
     let mut its_own = ["token", "config"].into_iter().chain(LINT_SWITCHES.map(|(name, _)| name));
     let others = ["command", "force", "prerelease", "dry_run", "config_file", "branch", "fix"];
     let mut ours = TEXT_SETTINGS.into_iter().chain(SWITCHES).chain(LISTS.map(|(name, _)| name)).chain(others);
-    its_own.any(is_given) && !ours.any(|name| name != "mode" && is_given(name))
+    its_own.any(is_given) && !psr::is_any_given() && !ours.any(|name| name != "mode" && is_given(name))
 }
 
-fn command() -> Result<Command> {
-    let is_dry = boolean("dry_run")?.unwrap_or(false);
+fn command(is_dry: bool) -> Result<Command> {
+    let is_dry = boolean("dry_run")?.unwrap_or(is_dry);
+    // A step that was the publishing Action has a tag's name there.
+    let tag = input("tag").filter(|_| boolean("tag").is_err());
+    let names_a_tag = tag.as_ref().is_some_and(|tag| tag == "latest" || tag.contains('.'));
+    let publish = Command::Publish { tag: tag.filter(|tag| tag != "latest"), is_dry };
     let fix = input("fix").filter(|level| !level.eq_ignore_ascii_case("false"));
     let fix = fix.map(|level| Rule::parse_level(&level).map_err(|cause| Error::usage(format!("input `fix`: {cause}"))));
     let name = input("command").map(|command| command.to_lowercase());
@@ -89,6 +118,8 @@ fn command() -> Result<Command> {
         );
     }
     Ok(match name.as_deref() {
+        None if names_a_tag => publish,
+        Some("publish") => publish,
         None | Some("release") if is_dry => Command::DryRun,
         None | Some("release") => Command::Release,
         Some("plan") => Command::Plan,
@@ -105,14 +136,15 @@ fn command() -> Result<Command> {
         Some("changelog") => Command::Changelog { stdout: is_dry },
         Some("config") => Command::Config,
         Some(other) => {
-            return Err(Error::usage(format!("the input `command` is `{other}`"))
-                .help("use `release`, `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog` or `config`"));
+            return Err(Error::usage(format!("the input `command` is `{other}`")).help(
+                "use `release`, `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog`, `publish` or `config`",
+            ));
         }
     })
 }
 
 /// The runner keeps the hyphens of a name that a workflow wrote with them.
-fn input(name: &str) -> Option<String> {
+pub(super) fn input(name: &str) -> Option<String> {
     let name = name.to_uppercase();
     variable(&format!("INPUT_{}", name.replace('-', "_")))
         .or_else(|| variable(&format!("INPUT_{}", name.replace('_', "-"))))
@@ -122,7 +154,7 @@ fn origin(name: &str) -> String {
     format!("input `{}`", name.replace('-', "_"))
 }
 
-fn boolean(name: &str) -> Result<Option<bool>> {
+pub(super) fn boolean(name: &str) -> Result<Option<bool>> {
     let parse = |text: String| {
         let bad = |_| Error::usage(format!("the {} is `{text}`", origin(name))).help("use `true` or `false`");
         text.to_lowercase().parse().map_err(bad)

@@ -3,14 +3,16 @@
 mod inputs;
 mod outputs;
 mod own_checkout;
+mod psr;
 
 use std::io::Write;
 use std::path::PathBuf;
 
 use crate::commands::{self, Command, Format};
 use crate::environment::variable;
-use crate::error::Result;
-use crate::report::{Slot, console, summary};
+use crate::error::{Error, Result};
+use crate::report::{Report, Slot, console, summary};
+use crate::session::Session;
 
 pub fn run(start: Option<PathBuf>) -> Result<()> {
     console::annotate();
@@ -21,17 +23,37 @@ pub fn run(start: Option<PathBuf>) -> Result<()> {
     let mut page = String::new();
     let mut title = Some("The step failed");
     let outcome = inputs::read(start).and_then(|asked| {
-        let Some((command, mut options)) = asked else { return Ok(()) };
+        let Some(inputs::Asked { command, mut options, flags, bad_force }) = asked else { return Ok(()) };
         let _checkout = command.only_judges().then(|| own_checkout::provide(&mut options)).transpose()?;
         if command == Command::Release {
             title = Some("The release stopped");
         }
-        commands::run(&command, Format::Text, options, |session, slot| {
+        let mut session = Session::open(options, command.trust())?;
+        match bad_force {
+            // That Action goes on too, and workflows pass it words such as `auto`.
+            Some(error) if session.settings.generation.is_some() => {
+                console::warn(&format!("{}; nothing is forced", error.message))
+            }
+            Some(error) => return Err(error),
+            None => {}
+        }
+        flags.steer(&mut session)?;
+        if flags.verbose > 1 {
+            console::set_verbosity(1);
+        }
+        if session.settings.generation.is_some() {
+            look_at_checked_out_branch(&mut session);
+        }
+        commands::execute(&command, Format::Text, &mut session, |session, slot| {
             match slot {
                 Slot::Empty => {}
                 Slot::Plan(report) => {
                     page = summary::report(report);
-                    values = outputs::of(session, report, command != Command::Release)?;
+                    values = outputs::of(session, report, command != Command::Release, flags.noop)?;
+                    if let Some(skip) = report.plan.skipped.as_ref().filter(|_| flags.strict) {
+                        let error = Error::refused(format!("nothing to release: {}", skip.reason));
+                        return Err(error.help("without the input `strict` this is no error").exiting_with(2));
+                    }
                 }
                 Slot::Brief(brief) => {
                     page.clone_from(&brief.summary);
@@ -48,6 +70,22 @@ pub fn run(start: Option<PathBuf>) -> Result<()> {
         console::warn(&format!("there is no job summary: {}", error.message));
     }
     outcome.and(append("GITHUB_OUTPUT", &outputs::file_text(&values)))
+}
+
+/// For a command line that sets a step's outputs too, where its dry run counts as a release.
+pub fn set_outputs(session: &Session, report: &Report, command: &Command) -> Result<()> {
+    if variable("GITHUB_OUTPUT").is_none() {
+        return Ok(());
+    }
+    append(
+        "GITHUB_OUTPUT",
+        &outputs::file_text(&outputs::of(session, report, *command != Command::Release, *command == Command::DryRun)?),
+    )
+}
+
+/// Lets a pull request's job that has checked a branch out see what that branch would release. It still pushes nothing.
+pub fn look_at_checked_out_branch(session: &mut Session) {
+    session.request.branch = session.request.branch.take().or_else(|| session.repo.branch());
 }
 
 fn append(file_variable: &str, text: &str) -> Result<()> {

@@ -29,18 +29,19 @@ pub fn blank() -> Outputs {
     empty.map(|name| (name, "")).into_iter().chain(others).map(|(name, value)| (name, value.to_owned())).collect()
 }
 
-pub fn of(session: &Session, report: &Report, is_preview: bool) -> Result<Outputs> {
+/// With `pretends`, a preview reports what it would release as released.
+pub fn of(session: &Session, report: &Report, is_preview: bool, pretends: bool) -> Result<Outputs> {
     let plan = &report.plan;
     // A release that failed has a plan too, but nothing to show for it.
     let releases = if is_preview || report.is_released() { report.releases() } else { Vec::new() };
-    let current = plan.current.clone().unwrap_or_default();
+    let current = plan.resting.clone().or(plan.current.clone()).unwrap_or_default();
     let label = releases.last().map_or(&current, |(release, _)| &release.label);
     let listed = releases.iter().map(|(release, _)| {
         json!({"package": plan.package, "path": plan.path, "version": release.label.version, "tag": release.label.tag})
     });
     let mut outputs = blank();
     outputs.extend([
-        ("released", report.is_released().to_string()),
+        ("released", (report.is_released() || (pretends && !releases.is_empty())).to_string()),
         ("would_release", (is_preview && !releases.is_empty()).to_string()),
         ("version", label.version.clone()),
         ("tag", label.tag.clone()),

@@ -5,16 +5,62 @@ use std::path::{Path, PathBuf};
 use super::Run;
 use crate::config::Glob;
 use crate::error::{Error, Result};
+use crate::forge::HostedRelease;
 use crate::report::console;
+use crate::session::Session;
 use crate::workspace;
 
 const MAX_ASSETS: usize = 1000;
 const MAX_ASSET_BYTES: u64 = 2 << 30;
 
+/// Files that GitHub would take, each with a name of its own.
+#[derive(Default)]
+pub(super) struct Files(pub Vec<PathBuf>);
+
+fn bad(message: String, help: &str) -> Error {
+    Error::usage(message).help(help).setting("assets")
+}
+
+impl Files {
+    fn add(&mut self, root: &Path, path: &str) -> Result<()> {
+        let file = root.join(path);
+        if !(1..MAX_ASSET_BYTES).contains(&fs_err::metadata(&file)?.len()) {
+            return Err(bad(
+                format!("GitHub would refuse the asset `{path}`"),
+                "an asset must be neither empty nor 2 GiB or more",
+            ));
+        }
+        match self.0.iter().find(|other| other.file_name() == file.file_name()) {
+            Some(other) if *other == file => {}
+            Some(_) => {
+                return Err(bad(
+                    format!("two assets are named `{}`", name(&file)),
+                    "rename one, or narrow the patterns",
+                ));
+            }
+            None if self.0.len() == MAX_ASSETS => {
+                return Err(bad("GitHub would refuse so many assets".to_owned(), "a release holds at most 1,000"));
+            }
+            None => self.0.push(file),
+        }
+        Ok(())
+    }
+
+    /// The patterns need not match, and a file that cannot be attached only warns.
+    pub fn add_optional(&mut self, root: &Path, directory: &str, patterns: &[Glob]) -> Result<()> {
+        for pattern in patterns {
+            for path in workspace::expand(root, directory, pattern).map_err(|error| error.setting("dist-files"))? {
+                self.add(root, &path)
+                    .unwrap_or_else(|error| console::warn(&format!("`{path}` is left out: {}", error.message)));
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Run<'_> {
-    pub(super) fn find_assets(&mut self, patterns: &[Glob]) -> Result<()> {
+    pub(super) fn find_assets(&mut self, patterns: &[Glob], optional: &[Glob]) -> Result<()> {
         let root = self.root()?;
-        let bad = |message: String, help: &str| Error::usage(message).help(help).setting("assets");
         for pattern in patterns {
             let paths =
                 workspace::expand(&root, &self.session.directory, pattern).map_err(|error| error.setting("assets"))?;
@@ -28,33 +74,9 @@ impl Run<'_> {
                     "build the files first, or correct the pattern",
                 ));
             }
-            for path in paths {
-                let file = root.join(&path);
-                if !(1..MAX_ASSET_BYTES).contains(&fs_err::metadata(&file)?.len()) {
-                    return Err(bad(
-                        format!("GitHub would refuse the asset `{path}`"),
-                        "an asset must be neither empty nor 2 GiB or more",
-                    ));
-                }
-                match self.assets.iter().find(|other| other.file_name() == file.file_name()) {
-                    Some(other) if *other == file => {}
-                    Some(_) => {
-                        return Err(bad(
-                            format!("two assets are named `{}`", name(&file)),
-                            "rename one, or narrow the patterns",
-                        ));
-                    }
-                    None => self.assets.push(file),
-                }
-            }
+            paths.iter().try_for_each(|path| self.assets.add(&root, path))?;
         }
-        if self.assets.len() > MAX_ASSETS {
-            return Err(bad(
-                format!("GitHub would refuse {} assets", self.assets.len()),
-                "a release holds at most 1,000",
-            ));
-        }
-        Ok(())
+        self.assets.add_optional(&root, &self.session.directory, optional)
     }
 
     /// For an earlier release: the checkout's files belong to another commit, and publishing is for good.
@@ -66,18 +88,42 @@ impl Run<'_> {
         self.lacks_assets = true;
     }
 
-    pub(super) fn upload(&self) -> Result<()> {
-        let Some(draft) = &self.hosted else { return Ok(()) };
-        self.assets.iter().try_for_each(|file: &PathBuf| {
-            let (name, content) = (name(file), bytes::Bytes::from(fs_err::read(file)?));
-            let bar = console::progress(&name, content.len() as u64);
-            let is_new = self.session.github()?.attach(draft, &name, &content, &|sent| bar.set_position(sent));
-            bar.finish_and_clear();
-            let size = indicatif::HumanBytes(content.len() as u64);
-            console::note(&format!("  {name} ({size}){}", if is_new? { "" } else { " is already there" }));
-            Ok(())
-        })
+    /// So that what an earlier build left is not attached. What git tracks stays.
+    pub(super) fn clean(&self, directory: &str) -> Result<()> {
+        let (root, path) = (
+            self.root()?,
+            workspace::join(&self.session.directory, directory).map_err(|error| error.setting("clean"))?,
+        );
+        if std::path::Path::new(&self.session.directory).starts_with(&path) {
+            let error = Error::usage(format!(
+                "`{directory}` holds the package itself, so it cannot be cleared before the build"
+            ));
+            return Err(error.help("build into a directory of its own").setting("clean"));
+        }
+        let entries = walkdir::WalkDir::new(workspace::inside(&root, &path)?).follow_root_links(false).into_iter();
+        for entry in entries
+            .filter_entry(|entry| entry.file_name() != ".git")
+            .flatten()
+            .filter(|entry| !entry.file_type().is_dir())
+        {
+            if entry.depth() > 0 && !self.session.repo.is_tracked(&workspace::relative(&root, entry.path()))? {
+                fs_err::remove_file(entry.path())?;
+            }
+        }
+        Ok(())
     }
+}
+
+pub(super) fn upload(session: &Session, release: &HostedRelease, files: &Files) -> Result<()> {
+    files.0.iter().try_for_each(|file| {
+        let (name, content) = (name(file), bytes::Bytes::from(fs_err::read(file)?));
+        let bar = console::progress(&name, content.len() as u64);
+        let is_new = session.github()?.attach(release, &name, &content, &|sent| bar.set_position(sent));
+        bar.finish_and_clear();
+        let size = indicatif::HumanBytes(content.len() as u64);
+        console::note(&format!("  {name} ({size}){}", if is_new? { "" } else { " is already there" }));
+        Ok(())
+    })
 }
 
 fn name(file: &Path) -> String {

@@ -17,6 +17,7 @@ pub fn push_bump(session: &Session, branch: &str, tip: CommitId, bump: &Bump) ->
         files,
         &format!("chore: bump the version to {}\n", bump.version),
         &identity,
+        &session.signing(),
     )?;
     let remote = session.remote()?;
     match remote.push(commit, &format!("refs/heads/{branch}"), Some(tip))? {

@@ -8,7 +8,7 @@ use crate::plan::{Release, State};
 use crate::report::console;
 
 /// Below GitHub's 125,000 characters however they are counted.
-const NOTES_BYTES: usize = 120_000;
+pub(super) const NOTES_BYTES: usize = 120_000;
 
 impl<'a> Run<'a> {
     pub(super) fn generate_notes(&mut self) -> Result<()> {

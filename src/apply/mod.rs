@@ -4,19 +4,20 @@ mod assets;
 mod backup;
 mod bump;
 mod commands;
+mod commit;
 mod hosting;
 mod ownership;
 mod plain_refs;
+mod published;
 mod refs;
 
 use std::path::PathBuf;
 
 use backup::Backup;
 
-use crate::config::Glob;
 use crate::error::{Error, Kind, Result};
 use crate::forge::HostedRelease;
-use crate::git::Identity;
+use crate::git::{Identity, Staging};
 use crate::history::CommitId;
 use crate::interrupt;
 use crate::plan::{Plan, Release, State, Step};
@@ -27,6 +28,7 @@ use crate::workspace;
 pub use backup::{write_files, write_text};
 pub use bump::push_bump;
 pub use ownership::Ownership;
+pub use published::{attach_files, post_notes};
 
 /// How a run tells of its steps.
 pub struct Narrator {
@@ -65,12 +67,12 @@ pub fn apply(session: &Session, plan: &Plan, narrator: &Narrator) -> Result<Outc
         let mut run = Run::new(session, plan, release, narrator)?;
         match run.all_steps() {
             Ok(Progress::Made) => done.push(run.done()),
-            Ok(Progress::BranchMoved) => return run.backup.restore().map(|()| Outcome::BranchMoved),
+            Ok(Progress::BranchMoved) => return run.restore().map(|()| Outcome::BranchMoved),
             Err(error) if release.is_optional && error.kind == Kind::Blocked => {
                 return Ok(Outcome::Refused { tag: release.label.tag.clone(), cause: error.message });
             }
             Err(error) => {
-                run.backup.restore().unwrap_or_else(|second| console::warn(&second.message));
+                run.restore().unwrap_or_else(|second| console::warn(&second.message));
                 return Err(error);
             }
         }
@@ -84,7 +86,9 @@ pub fn apply(session: &Session, plan: &Plan, narrator: &Narrator) -> Result<Outc
 
 /// In a job, an earlier step may have generated the `commit-files` again; the released ones win.
 fn move_checkout(session: &Session, commit: CommitId) -> Result<()> {
-    let is_extra = |path: &str| workspace::matches_any(&session.directory, &session.config().commit_files, path);
+    let config = session.config();
+    let is_extra =
+        |path: &str| config.commit_staged || workspace::matches_any(&session.directory, &config.commit_files, path);
     session.repo.advance(commit, |path| session.environment.job.is_running() && is_extra(path))
 }
 
@@ -105,9 +109,11 @@ struct Run<'a> {
     is_tagged: bool,
     generated_notes: Option<String>,
     backup: Backup,
+    /// The index before the release, where commands may stage files.
+    staging: Option<Staging>,
     /// Set while an earlier commit is built apart from the checkout.
     copy: Option<tempfile::TempDir>,
-    assets: Vec<PathBuf>,
+    assets: assets::Files,
     lacks_assets: bool,
     hosted: Option<HostedRelease>,
 }
@@ -123,7 +129,8 @@ impl<'a> Run<'a> {
             generated_notes: None,
             narrator,
             copy: None,
-            assets: Vec::new(),
+            assets: assets::Files::default(),
+            staging: config.commit_staged.then(|| session.repo.staging()).transpose()?,
             lacks_assets: false,
             hosted: None,
             session,
@@ -176,20 +183,13 @@ impl<'a> Run<'a> {
                     self.commit = repo.head()?;
                 }
             }
-            Step::FindAssets { patterns } => self.find_assets(patterns)?,
-            Step::Commit { message, paths, extra } => {
-                // The backup also names the files that the build has deleted.
-                let mut all = [paths.clone(), self.extra_files(extra)?, self.backup.paths()].concat();
-                all.sort();
-                all.dedup();
-                self.commit = repo.commit_paths(&all, message, &self.identity)?;
-            }
+            Step::Clean { directory } => self.clean(directory)?,
+            Step::FindAssets { patterns, optional } => self.find_assets(patterns, optional)?,
+            Step::Commit { message, paths, extra } => self.commit(message, paths, extra)?,
+            Step::Stage { paths, extra } => repo.stage(&self.files_to_commit(paths, extra)?)?,
             Step::Push { branch, from } => return self.push(branch, *from),
             Step::ConfirmBranch { branch } => return self.confirm(branch),
-            Step::Advance => {
-                repo.advance(self.commit, |_| false)?;
-                self.backup.forget();
-            }
+            Step::Advance => self.advance()?,
             Step::Detach => {
                 self.copy = None;
                 repo.detach()?;
@@ -206,9 +206,11 @@ impl<'a> Run<'a> {
             Step::RecordDone { number } => self.record_done(*number)?,
             Step::GenerateNotes => self.generate_notes()?,
             Step::CreateRelease { as_draft } => self.create_release(*as_draft)?,
-            Step::Upload => self.upload()?,
+            Step::Upload => {
+                self.hosted.iter().try_for_each(|draft| assets::upload(self.session, draft, &self.assets))?
+            }
             Step::Publish => self.publish()?,
-            Step::Restore => self.backup.restore()?,
+            Step::Restore => self.restore()?,
         }
         Ok(Progress::Made)
     }
@@ -218,10 +220,9 @@ impl<'a> Run<'a> {
         Ok(fs_err::canonicalize(self.copy.as_ref().map_or(self.session.repo.root.as_path(), |copy| copy.path()))?)
     }
 
-    fn extra_files(&self, patterns: &[Glob]) -> Result<Vec<String>> {
-        let expand = |pattern| workspace::expand(&self.session.repo.root, &self.session.directory, pattern);
-        let found: Result<Vec<_>> = patterns.iter().map(expand).collect();
-        Ok(found.map_err(|error| error.setting("commit-files"))?.concat())
+    fn restore(&mut self) -> Result<()> {
+        let unstaged = self.staging.take().map_or(Ok(()), |before| self.session.repo.unstage_since(&before));
+        self.backup.restore().and(unstaged)
     }
 
     fn done(self) -> Done {

@@ -17,6 +17,10 @@ const WORKFLOW_FILES: &str = "the token needs `contents: write`; and the default
 
 impl Run<'_> {
     pub(super) fn push(&self, branch: &str, from: CommitId) -> Result<Progress> {
+        if self.commit == from {
+            return self.confirm(branch);
+        }
+        self.before_push(branch, from)?;
         let remote = self.session.remote()?;
         if let Pushed::Refused(reason) = remote.push(self.commit, &format!("refs/heads/{branch}"), Some(from))? {
             match remote.list()?.branch(branch) {
@@ -25,7 +29,7 @@ impl Run<'_> {
                 _ => return Ok(Progress::BranchMoved),
             }
         }
-        self.session.repo.set_tracking_branch(&remote.name, branch, self.commit)?;
+        self.session.repo.set_tracking_branch(&self.session.config().remote, branch, self.commit)?;
         Ok(Progress::Made)
     }
 
@@ -38,8 +42,11 @@ impl Run<'_> {
         let (repo, name) = (&self.session.repo, &self.release.label.tag);
         let mut message = format!("{name}\n\n{RELEASE_TRAILER}: {name}\n");
         message.extend(self.session.environment.job.run_id.as_ref().map(|run| format!("{RUN_TRAILER}: {run}\n")));
-        let wanted =
-            TagTarget { object: repo.tag_object(name, self.commit, &message, &self.identity)?, commit: self.commit };
+        let object = match self.session.signing() {
+            signing if signing.signs_tags => repo.signed_tag(name, self.commit, &message, &self.identity, &signing)?,
+            _ => repo.tag_object(name, self.commit, &message, &self.identity)?,
+        };
+        let wanted = TagTarget { object, commit: self.commit };
         let found = match way {
             Step::TagByApi => {
                 self.session.github()?.create_tag(name, wanted, &message, &self.identity).map_err(with_tag_remedy)?

@@ -15,6 +15,8 @@ use crate::report::console;
 use crate::session::Options;
 use crate::version::{BuildMetadata, Force, Rule, Token};
 
+pub use foreign::psr;
+
 /// Releases a repository: version, changelog, commit, tag and GitHub release. A re-run finishes a broken release.
 #[derive(Parser)]
 #[command(
@@ -90,6 +92,29 @@ enum Verb {
         #[arg(long)]
         stdout: bool,
     },
+    /// Print a release's notes
+    Notes {
+        /// The default is the latest release
+        #[arg(long)]
+        tag: Option<String>,
+        /// Print those of the commits since the latest release
+        #[arg(long, conflicts_with_all = ["tag", "post"])]
+        unreleased: bool,
+        /// Also write them into the GitHub release, which is made if there is none
+        #[arg(long)]
+        post: bool,
+    },
+    /// Attach the built files that a GitHub release lacks
+    Publish {
+        /// The default is the latest release
+        #[arg(long)]
+        tag: Option<String>,
+        /// List the files and change nothing
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// Print another tool's configuration as tagwright's own, and try both on the past releases
+    Migrate,
     /// Print this commit's build id, such as 1.2.3.post4
     Id {
         /// Also put it into the VERSION file
@@ -136,7 +161,7 @@ struct Shared {
     /// Run as if started in DIR
     #[arg(short = 'C', global = true, value_name = "DIR")]
     directory: Option<PathBuf>,
-    /// Read this configuration file, in TOML or YAML
+    /// Read this configuration file, in TOML, YAML or JSON
     #[arg(long, global = true, value_name = "FILE")]
     config: Option<PathBuf>,
     /// Fail unless this is the package's name
@@ -157,9 +182,12 @@ struct Shared {
     /// Append +M to the version
     #[arg(long, global = true, value_name = "M")]
     build_metadata: Option<BuildMetadata>,
-    /// Override the setting `strategy`: auto, commits, declared, date or verbatim
+    /// Override the setting `strategy`: auto, commits, tags, declared, date or verbatim
     #[arg(long, global = true)]
     strategy: Option<String>,
+    /// Override the setting `compat`: psr7, psr8, psr9 or psr10
+    #[arg(long, global = true)]
+    compat: Option<String>,
     /// Override the setting `mode`: push or tag-only
     #[arg(long, global = true)]
     mode: Option<String>,
@@ -205,12 +233,18 @@ pub fn run() -> Result<()> {
             (Command::Check(commands::check::Asked { base, fix }), Switches::default())
         }
         Verb::Lint { targets, title } => (Command::Lint { targets, title }, Switches::default()),
+        Verb::Migrate => (Command::Migrate, Switches::default()),
+        Verb::Publish { tag, dry_run } => (Command::Publish { tag, is_dry: dry_run }, Switches::default()),
+        Verb::Notes { tag, unreleased, post } => (
+            Command::Notes(commands::notes::Asked { tag, is_unreleased: unreleased, posts: post, is_silent: false }),
+            Switches::default(),
+        ),
         Verb::Config => (Command::Config, Switches::default()),
     };
     let format = if shared.json { Format::Json } else { Format::Text };
     let mut options = options(shared, &switches);
     options.overrides.extend(check_paths);
-    commands::run(&command, format, options, |_, _| Ok(()))
+    commands::run(&command, format, options)
 }
 
 /// With `--` after `as TOOL`, so that the tool's `--config` and `--help` are not taken for ours.
@@ -235,7 +269,12 @@ fn options(shared: Shared, switches: &Switches) -> Options {
     ];
     let off = off.into_iter().filter(|(_, is_off)| *is_off);
     let off = off.map(|(key, _)| Override { key, value: false.into(), origin: format!("flag `--no-{key}`") });
-    let given = [("strategy", shared.strategy), ("mode", shared.mode), ("tag-format", shared.tag_format)];
+    let given = [
+        ("strategy", shared.strategy),
+        ("compat", shared.compat),
+        ("mode", shared.mode),
+        ("tag-format", shared.tag_format),
+    ];
     let given = given
         .into_iter()
         .filter_map(|(key, value)| Some(Override { key, value: value?.into(), origin: format!("flag `--{key}`") }));

@@ -3,10 +3,11 @@
 use serde_json::json;
 
 use super::Format;
-use crate::apply::write_text;
+use crate::apply::{write_files, write_text};
 use crate::error::Result;
 use crate::gather::{Purpose, gather};
-use crate::plan::whole_changelog;
+use crate::notes::layout::{Page, Pages};
+use crate::plan::{Edit, pages, whole_changelog};
 use crate::report::{console, json};
 use crate::session::Session;
 use crate::stamp::Text;
@@ -14,6 +15,9 @@ use crate::stamp::Text;
 pub fn run(session: &Session, format: Format, to_stdout: bool) -> Result<()> {
     let facts = gather(session, Purpose::Changelog)?;
     facts.warnings.iter().for_each(|warning| console::warn(warning));
+    if let Some(pages) = pages(session.config(), &facts, None) {
+        return write_pages(session, format, &pages, to_stdout);
+    }
     let path = &facts.project.changelog.path;
     // From the working tree, so that edits that are not committed yet are kept too.
     let file = session.repo.working_text(path)?.unwrap_or_else(|| Text::empty(path));
@@ -25,9 +29,34 @@ pub fn run(session: &Session, format: Format, to_stdout: bool) -> Result<()> {
         }
         console::note(&if is_changed { format!("Wrote `{path}`") } else { format!("Nothing to add to `{path}`") });
     }
+    report(format, path, is_changed, &content, to_stdout)
+}
+
+/// Of several files, the changelog is the one that is printed, else the first.
+fn write_pages(session: &Session, format: Format, pages: &Pages, to_stdout: bool) -> Result<()> {
+    let mut warnings = Vec::new();
+    let files = pages.files(&mut warnings)?;
+    warnings.iter().for_each(|warning| console::warn(warning));
+    let written = files
+        .iter()
+        .filter_map(|page| if let Page::Written(file, content) = page { Some((*file, content.clone())) } else { None });
+    let shown = written.min_by_key(|(file, _)| file.path != pages.changelog.path);
+    let (file, content) = shown.unwrap_or((pages.changelog, pages.changelog.content.clone()));
+    let edits: Vec<Edit> = files.into_iter().filter_map(Edit::of_page).collect();
+    if !to_stdout {
+        write_files(&session.repo.root, &edits)?;
+        let notes = edits.iter().map(|edit| format!("Wrote `{}`", edit.path));
+        notes
+            .chain(edits.is_empty().then(|| format!("Nothing to add to `{}`", file.path)))
+            .for_each(|note| console::note(&note));
+    }
+    report(format, &file.path, !edits.is_empty(), &content, to_stdout)
+}
+
+fn report(format: Format, path: &str, is_changed: bool, content: &str, to_stdout: bool) -> Result<()> {
     match format {
         Format::Json => console::data(&json::text(&json!({"path": path, "changed": is_changed, "content": content}))),
-        _ if to_stdout => console::data(&content),
+        Format::Text if to_stdout => console::data(content),
         _ => Ok(()),
     }
 }

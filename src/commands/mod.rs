@@ -6,20 +6,23 @@ pub mod check;
 mod config;
 mod id;
 mod lint;
+mod migrate;
 mod next;
+pub mod notes;
 mod plan;
+mod publish;
 mod release;
 
 use crate::apply::Ownership;
-use crate::config::Strategy;
+use crate::config::{Settings, Strategy};
 use crate::error::Result;
 use crate::forge::Trust;
 use crate::gather::{self, Purpose, gather};
 use crate::interrupt;
-use crate::plan::{Description, Facts, Plan, plan_verbatim};
+use crate::plan::{Description, Facts, Plan, next_version, plan_verbatim};
 use crate::report::{Slot, console};
 use crate::session::{Options, Session};
-use crate::version::Rule;
+use crate::version::{Rule, Version};
 
 #[derive(PartialEq)]
 pub enum Command {
@@ -29,6 +32,9 @@ pub enum Command {
     DryRun,
     Changelog { stdout: bool },
     Config,
+    Migrate,
+    Notes(notes::Asked),
+    Publish { tag: Option<String>, is_dry: bool },
     Check(check::Asked),
     Lint { targets: Vec<String>, title: Option<String> },
     Id { writes: bool },
@@ -36,6 +42,16 @@ pub enum Command {
 }
 
 impl Command {
+    /// The token goes to a host that only the repository names when the command is there to write.
+    pub fn trust(&self) -> Trust {
+        match self {
+            Self::Release | Self::DryRun | Self::Publish { .. } | Self::Notes(notes::Asked { posts: true, .. }) => {
+                Trust::Remote
+            }
+            _ => Trust::NamedHosts,
+        }
+    }
+
     pub fn only_judges(&self) -> bool {
         matches!(self, Self::Check(_) | Self::Lint { .. })
     }
@@ -47,36 +63,45 @@ pub enum Format {
     Json,
     /// A release as a shell session; as `Text` for the other commands.
     Transcript,
+    /// A release's version comes first on stdout, and its commands' output after it.
+    VersionFirst,
+    /// Nothing on stdout.
+    Silent,
+}
+
+pub fn run(command: &Command, format: Format, options: Options) -> Result<()> {
+    execute(command, format, &mut Session::open(options, command.trust())?, |_, _| Ok(()))
 }
 
 /// `then` runs whatever the outcome, and before the checkout goes back to its owner.
-pub fn run(
+pub fn execute(
     command: &Command,
     format: Format,
-    options: Options,
+    session: &mut Session,
     then: impl FnOnce(&Session, &Slot) -> Result<()>,
 ) -> Result<()> {
-    let trust = if matches!(command, Command::Release | Command::DryRun) { Trust::Remote } else { Trust::NamedHosts };
-    let mut session = Session::open(options, trust)?;
     let _ownership = Ownership::guard(&session.repo);
     interrupt::listen()?;
     if command.only_judges() && session.environment.job.is_privileged() {
         // The pull request may be checked out, and must not set the rules that it is judged by.
-        session.reconfigure(gather::trusted_commit(&session)?)?;
+        session.reconfigure(gather::trusted_commit(session)?)?;
     }
     let mut slot = Slot::Empty;
     let outcome = match *command {
-        Command::Plan | Command::DryRun => plan::run(&session, format, &mut slot),
-        Command::Next { current, tag } => next::run(&session, format, current, tag, &mut slot),
-        Command::Release => release::run(&session, format, &mut slot),
-        Command::Changelog { stdout } => changelog::run(&session, format, stdout),
-        Command::Config => config::run(&session, format),
-        Command::Check(ref asked) => check::run(&session, format, asked, &mut slot),
-        Command::Lint { ref targets, ref title } => lint::run(&session, format, targets, title.as_deref(), &mut slot),
-        Command::Id { writes } => id::run(&session, format, writes, &mut slot),
-        Command::Bump { ref rule, is_dry } => bump::run(&session, format, rule, is_dry, &mut slot),
+        Command::Plan | Command::DryRun => plan::run(session, format, &mut slot),
+        Command::Next { current, tag } => next::run(session, format, current, tag, &mut slot),
+        Command::Release => release::run(session, format, &mut slot),
+        Command::Changelog { stdout } => changelog::run(session, format, stdout),
+        Command::Config => config::run(session, format),
+        Command::Migrate => migrate::run(session, format),
+        Command::Notes(ref asked) => notes::run(session, format, asked),
+        Command::Publish { ref tag, is_dry } => publish::run(session, format, tag.as_deref(), is_dry, &mut slot),
+        Command::Check(ref asked) => check::run(session, format, asked, &mut slot),
+        Command::Lint { ref targets, ref title } => lint::run(session, format, targets, title.as_deref(), &mut slot),
+        Command::Id { writes } => id::run(session, format, writes, &mut slot),
+        Command::Bump { ref rule, is_dry } => bump::run(session, format, rule, is_dry, &mut slot),
     };
-    outcome.and(then(&session, &slot)).map_err(|error| session.settings.locate(error))
+    outcome.and(then(session, &slot)).map_err(|error| session.settings.locate(error))
 }
 
 /// HEAD by its nearest tag; `rehearsal` is the local part of tags that mark only a trial.
@@ -87,13 +112,33 @@ pub fn describe(options: Options, rehearsal: &str) -> Result<Description> {
     gather::describe(&session, rehearsal)
 }
 
+/// The error says why the branch makes no release.
+pub fn release_branch(session: &Session) -> Result<(), String> {
+    gather::channel(session).map(drop)
+}
+
 fn make_plan(session: &Session, purpose: Purpose, refused_tag: Option<String>) -> Result<Plan> {
     let config = session.config();
     session.request.suits(config.strategy)?;
     let plan = match config.strategy {
         Strategy::Verbatim => plan_verbatim(config, &gather::verbatim::gather(session, purpose)?)?,
-        _ => crate::plan::plan(config, &session.request, &Facts { refused_tag, ..gather(session, purpose)? })?,
+        _ => {
+            let facts = Facts { refused_tag, ..gather(session, purpose)? };
+            let mut plan = crate::plan::plan(config, &session.request, &facts)?;
+            plan.warnings.extend(doubt(session, &facts));
+            plan
+        }
     };
     plan.warnings.iter().for_each(|warning| console::warn(warning));
     Ok(plan)
+}
+
+/// Where the files can be read in two ways, and those lead to different versions.
+fn doubt(session: &Session, facts: &Facts) -> Option<String> {
+    let other = session.settings.alternative.as_ref()?;
+    let [own, other] =
+        [session.config(), &other.config].map(|config| next_version(config, &session.request, facts).ok().flatten());
+    let shown =
+        |version: &Option<Version>| version.as_ref().map_or("no release".to_owned(), |version| facts.spell(version));
+    (own != other).then(|| Settings::doubt(&shown(&own), &shown(&other)))
 }

@@ -10,6 +10,10 @@ pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
     let report = Report { plan: make_plan(session, Purpose::Preview, None)?, done: None };
     match format {
         Format::Text => console::show(&text::plan(&report.plan))?,
+        Format::Silent | Format::VersionFirst => {
+            console::tell(&text::plan(&report.plan));
+            super::release::print_version_first(&report.plan, format)?;
+        }
         Format::Transcript => {
             let steps = report.plan.releases.iter().flat_map(|release| &release.steps).map(transcript::step);
             console::data(&(transcript::opening(&report.plan) + &steps.collect::<String>()))?;

@@ -4,6 +4,7 @@ use super::{Format, make_plan};
 use crate::apply::{Narrator, Outcome, apply};
 use crate::error::{Error, Result};
 use crate::gather::Purpose;
+use crate::plan::Plan;
 use crate::report::{Report, Slot, console, json, text, transcript};
 use crate::session::Session;
 
@@ -11,7 +12,7 @@ use crate::session::Session;
 const MAX_PLANS: usize = 4;
 
 pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
-    let mut refused_tag = None;
+    let (mut refused_tag, mut has_printed) = (None, false);
     for _ in 0..MAX_PLANS {
         let mut report = Report { plan: make_plan(session, Purpose::Release, refused_tag.clone())?, done: None };
         let narrator = if format == Format::Transcript {
@@ -19,9 +20,12 @@ pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
             Narrator { announce: |_, step| _ = console::data(&transcript::step(step)), has_stdout: true }
         } else {
             console::tell(&text::plan(&report.plan));
+            if !has_printed {
+                has_printed = print_version_first(&report.plan, format)?;
+            }
             Narrator {
                 announce: |release, step| console::step(&release.label.tag, &step.to_string()),
-                has_stdout: false,
+                has_stdout: format == Format::VersionFirst,
             }
         };
         let ending = match apply(session, &report.plan, &narrator) {
@@ -46,6 +50,12 @@ pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
         }
     }
     Err(Error::remote("the branch keeps moving on the remote").help("run the job again"))
+}
+
+/// Says whether there was one to print.
+pub(super) fn print_version_first(plan: &Plan, format: Format) -> Result<bool> {
+    let release = plan.releases.last().filter(|_| format == Format::VersionFirst);
+    release.map_or(Ok(false), |release| console::data(&format!("{}\n", release.label.version)).map(|()| true))
 }
 
 fn announce(report: &Report, format: Format) -> Result<()> {

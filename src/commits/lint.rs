@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::trailers::{self, BREAKING, Ending};
 use super::{RELEASE_TRAILER, Rules, conventional, trailer};
 use crate::config::Lint;
-use crate::history::{Commit, CommitId};
+use crate::history::Commit;
 use crate::version::{Level, Version};
 
 struct Rule {
@@ -136,8 +136,7 @@ pub fn judge(text: &str, lint: &Lint, rules: &Rules) -> Judgement {
     let part = |number| parts.as_ref().and_then(|parts| parts.get(number)).map(|part| part.as_str());
     let [kind, brackets, mark, separator, description] = [1, 2, 4, 5, 6].map(|number| part(number).unwrap_or_default());
     let types = lint.types.clone().unwrap_or_else(|| rules.types());
-    let commit =
-        Commit { id: CommitId([0; 20]), parents: Vec::new(), message: text.to_owned(), author: String::new(), time: 0 };
+    let commit = Commit { message: text.to_owned(), ..Commit::default() };
     let read = conventional::parse(&commit, rules);
     let longest = lint.max_subject_length.unwrap_or(LONGEST_SUBJECT);
     let message = Message {

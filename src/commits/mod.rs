@@ -1,8 +1,10 @@
 //! Commits in, changes out.
 
 mod body;
+pub mod convention;
 mod conventional;
 mod lint;
+mod patterned;
 mod reverts;
 mod rules;
 mod trailers;
@@ -14,6 +16,7 @@ use crate::version::Level;
 
 pub use body::Quoting;
 pub use lint::{Code, Exempt, exemption, judge};
+pub use patterned::read as read_by_convention;
 pub use rules::Rules;
 
 /// Marks tagwright's own commits and tags; its value is the tag's name.

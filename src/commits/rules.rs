@@ -91,6 +91,12 @@ impl Rules {
         self.configured(kind).and_then(|rule| rule.bump).unwrap_or(built_in.max(self.default_bump))
     }
 
+    /// What a change earns to which a convention gives `level`. A breaking change stays one.
+    pub(super) fn adjusted(&self, kind: &str, level: Level) -> Level {
+        let own = self.configured(kind).and_then(|rule| rule.bump).filter(|_| level < Level::Major);
+        own.unwrap_or(level.max(self.default_bump))
+    }
+
     /// The rank and title of the section that lists a change; every change that bumps has one.
     pub fn section(&self, kind: &str, level: Level) -> Option<(usize, &str)> {
         let rank = BUILT_IN.iter().position(|(name, ..)| *name == kind);

@@ -1,7 +1,7 @@
 //! Decides which files configure a package.
 
-use super::dialects::{Document, Translation, carthorse, commisery, poetry_bumpversion};
-use super::{Settings, native};
+use super::dialects::{Document, Translation, carthorse, commisery, poetry_bumpversion, psr};
+use super::{Clues, Settings, native};
 use crate::error::{Error, Result};
 use crate::stamp::Text;
 
@@ -9,6 +9,8 @@ use crate::stamp::Text;
 const NATIVE_NAMES: [&str; 4] = ["pyproject.toml", "tagwright.toml", ".tagwright.yml", ".tagwright.yaml"];
 /// A configuration of these alone says nothing on how to release, so another tool's goes on beside it.
 const SIDE_KEYS: [&str; 4] = ["check", "lint", "version-files", "replacements"];
+/// These go on top of python-semantic-release's too. With `compat`, any key does.
+const OVERLAY_KEYS: [&str; 5] = ["compat", "convention", "commits", "index-site", "network"];
 const NEAR_MISSES: [&str; 3] = [".tagwright.toml", "tagwright.yml", "tagwright.yaml"];
 
 /// The names of the files that make a directory a package.
@@ -26,57 +28,85 @@ pub enum Dialect {
     None,
 }
 
-/// Reads a file of the package's directory.
-pub type Reader<'a> = &'a dyn Fn(&str) -> Result<Option<Text>>;
+/// The files of the working tree or of a commit, by their paths from the repository's root.
+pub struct Files<'a> {
+    /// The package's.
+    pub directory: &'a str,
+    pub text: &'a dyn Fn(&str) -> Result<Option<Text>>,
+    /// The names of the files in a directory.
+    pub names: &'a dyn Fn(&str) -> Vec<String>,
+}
 
-/// The settings of the file `chosen`, else of the first configuration that `read` finds.
-pub fn load(read: Reader, chosen: Option<Text>, dialect: Dialect) -> Result<Settings> {
+impl Files<'_> {
+    /// A file of the package's directory.
+    pub(super) fn read(&self, name: &str) -> Result<Option<Text>> {
+        (self.text)(&crate::workspace::join(self.directory, name)?)
+    }
+}
+
+/// The settings of the file `chosen`, else of the first configuration among `files`.
+pub fn load(files: &Files, chosen: Option<Text>, dialect: Dialect, clues: &Clues) -> Result<Settings> {
     let is_commisery = |file: &Text| dialect == Dialect::Commisery || file.path.ends_with(&commisery::FILE_NAME[1..]);
     let (linting, chosen) = if chosen.as_ref().is_some_and(is_commisery) { (chosen, None) } else { (None, chosen) };
     let mut settings = match (chosen, dialect) {
         (_, Dialect::None) => return Ok(Settings::default()),
-        (chosen, Dialect::Carthorse) => return only_carthorse(read, chosen),
-        (Some(file), _) => of_file(read, file)?,
-        (None, _) => first_found(read)?,
+        (chosen, Dialect::Carthorse) => return only_carthorse(files, chosen),
+        (Some(file), _) => of_file(files, &file, clues)?,
+        (None, _) => first_found(files, clues)?,
     };
     let is_linting_asked = linting.is_some() || dialect == Dialect::Commisery;
-    let linting = linting.map_or_else(|| read(commisery::FILE_NAME), |file| Ok(Some(file)))?;
+    let linting = linting.map_or_else(|| files.read(commisery::FILE_NAME), |file| Ok(Some(file)))?;
     if let Some(file) = linting.or(is_linting_asked.then(|| Text::empty(commisery::FILE_NAME))) {
         let mut translation = commisery::translate(&Document::parse(file)?)?;
         // Beside another configuration it must not change what a release is.
-        translation.entries.retain(|entry| entry.key != "commits" || is_linting_asked || settings.file.is_none());
+        let is_alone = settings.file.is_none() && settings.generation.is_none();
+        translation.entries.retain(|entry| entry.key != "commits" || is_linting_asked || is_alone);
         settings.adopt(translation)?;
     }
-    if let Some(file) = read("pyproject.toml")?.filter(|file| file.content.contains(poetry_bumpversion::MARK)) {
+    if let Some(file) = files.read("pyproject.toml")?.filter(|file| file.content.contains(poetry_bumpversion::MARK)) {
         settings.adopt(poetry_bumpversion::translate(&Document::parse(file)?))?;
     }
     Ok(settings)
 }
 
-fn of_file(read: Reader, file: Text) -> Result<Settings> {
-    let foreign = if native::has_own_table(&file)? { None } else { of_carthorse(read, &file)? };
-    foreign.map_or_else(|| native::parse(&file), |found| found.onto(Settings::default()).map(Some))?.ok_or_else(|| {
-        Error::usage(format!("`{}` has no `[tool.tagwright]` table", file.path)).help("add one, or name another file")
-    })
+fn of_file(files: &Files, file: &Text, clues: &Clues) -> Result<Settings> {
+    let sources = psr::Sources::find(files, Some(file))?;
+    let is_other_syntax = sources.path.is_some() && !file.path.ends_with(".toml");
+    let has_own_table = !is_other_syntax && native::has_own_table(file)?;
+    let foreign = if has_own_table || sources.path.is_some() { None } else { of_carthorse(files, file)? };
+    if let Some(found) = foreign {
+        return found.onto(Settings::default());
+    }
+    let own = if has_own_table || sources.path.is_none() { native::parse(file)? } else { None };
+    if own.is_none() && sources.path.is_none() && clues.majors.is_none() {
+        let missing = Error::usage(format!("`{}` has no `[tool.tagwright]` table", file.path));
+        return Err(missing.help("add one, or name another file"));
+    }
+    // A file of ours that is named on its own may still go on top of the package's.
+    let sources = if own.is_some() && sources.path.is_none() { psr::Sources::find(files, None)? } else { sources };
+    with_psr(own.unwrap_or_default(), &sources, files, clues)
 }
 
-fn first_found(read: Reader) -> Result<Settings> {
-    let present = |name: &&str| !matches!(read(name), Ok(None));
+fn first_found(files: &Files, clues: &Clues) -> Result<Settings> {
+    let present = |name: &&str| !matches!(files.read(name), Ok(None));
     let mut names = NATIVE_NAMES.into_iter().filter(present);
     let own = names
         .by_ref()
-        .find_map(|name| read(name).and_then(|it| it.map_or(Ok(None), |it| native::parse(&it))).transpose());
+        .find_map(|name| files.read(name).and_then(|it| it.map_or(Ok(None), |it| native::parse(&it))).transpose());
     let mut settings = own.transpose()?.unwrap_or_default();
     let winner = settings.file.clone().unwrap_or_default();
     let unread = |name: &str| format!("`{name}` is not read, as `{winner}` comes first");
     settings.warnings.extend(names.map(unread));
-    if settings.file.is_none() || settings.writes_only(&SIDE_KEYS) {
-        settings = first_carthorse(read)?.into_iter().try_fold(settings, |settings, found| found.onto(settings))?;
-    } else if !matches!(first_carthorse(read), Ok(None)) {
-        let warning = format!(
-            "carthorse's configuration is not read, and its actions do not run, as `{winner}` has tagwright's own"
-        );
-        settings.warnings.push(warning);
+    let sources = psr::Sources::find(files, None)?;
+    let has_carthorse = !matches!(first_carthorse(files), Ok(None));
+    if has_carthorse && sources.path.is_none() && (settings.file.is_none() || settings.writes_only(&SIDE_KEYS)) {
+        settings = first_carthorse(files)?.into_iter().try_fold(settings, |settings, found| found.onto(settings))?;
+    } else {
+        settings = with_psr(settings, &sources, files, clues)?;
+        let winner = settings.file.clone().unwrap_or_default();
+        let warning =
+            format!("carthorse's configuration is not read, and its actions do not run, as `{winner}` comes first");
+        settings.warnings.extend(has_carthorse.then_some(warning));
     }
     let misnamed = NEAR_MISSES.into_iter().filter(present);
     settings
@@ -85,8 +115,30 @@ fn first_found(read: Reader) -> Result<Settings> {
     Ok(settings)
 }
 
-fn only_carthorse(read: Reader, chosen: Option<Text>) -> Result<Settings> {
-    let found = chosen.as_ref().map_or_else(|| first_carthorse(read), |file| of_carthorse(read, file))?;
+/// Puts python-semantic-release's configuration under `settings`, unless those replace it.
+fn with_psr(mut settings: Settings, sources: &psr::Sources, files: &Files, clues: &Clues) -> Result<Settings> {
+    let clues = Clues { compat: clues.compat.or(settings.config.compat), ..clues.clone() };
+    let is_overlay = sources.path.is_some() && settings.writes_only(&[&SIDE_KEYS[..], &OVERLAY_KEYS].concat());
+    if let Some(own) = settings.file.as_ref().filter(|_| !is_overlay && clues.compat.is_none()) {
+        let warning = format!(
+            "{}'s configuration is not read, as `{own}` has tagwright's own; `compat` joins the two",
+            psr::NAME
+        );
+        settings.warnings.extend(sources.path.is_some().then_some(warning));
+        return Ok(settings);
+    }
+    let Some(reading) = sources.read(files, &clues, settings.config.convention.is_some())? else { return Ok(settings) };
+    if let Some(translation) = reading.alternative {
+        let mut other = settings.clone();
+        settings.alternative = other.adopt(translation).ok().map(|()| Box::new(other));
+    }
+    settings.file = settings.file.or(sources.path.clone());
+    settings.generation = Some(reading.generation);
+    settings.adopt(reading.translation).map(|()| settings)
+}
+
+fn only_carthorse(files: &Files, chosen: Option<Text>) -> Result<Settings> {
+    let found = chosen.as_ref().map_or_else(|| first_carthorse(files), |file| of_carthorse(files, file))?;
     let found = found.ok_or_else(|| {
         let files = chosen.map_or_else(|| carthorse::FILE_NAMES.join("`, `"), |file| file.path);
         Error::usage(format!("there is no configuration for carthorse in `{files}`"))
@@ -108,19 +160,19 @@ impl Foreign {
     }
 }
 
-fn first_carthorse(read: Reader) -> Result<Option<Foreign>> {
-    let of_name = |name| read(name)?.map_or(Ok(None), |file| of_carthorse(read, &file));
+fn first_carthorse(files: &Files) -> Result<Option<Foreign>> {
+    let of_name = |name| files.read(name)?.map_or(Ok(None), |file| of_carthorse(files, &file));
     carthorse::FILE_NAMES.into_iter().find_map(|name| of_name(name).transpose()).transpose()
 }
 
-fn of_carthorse(read: Reader, file: &Text) -> Result<Option<Foreign>> {
+fn of_carthorse(files: &Files, file: &Text) -> Result<Option<Foreign>> {
     let is_its_own = file.path.rsplit('/').next().is_some_and(|name| name.starts_with(".carthorse."));
     if !is_its_own && !file.content.contains(carthorse::MARK) {
         return Ok(None);
     }
     let document = Document::parse(file.clone())?;
     let translation = match carthorse::table(&document) {
-        Some(table) => carthorse::translate(&table, &|path| !matches!(read(path), Ok(None)))?,
+        Some(table) => carthorse::translate(&table, &|path| !matches!(files.read(path), Ok(None)))?,
         None if is_its_own => {
             return Err(document.root().error("the key `carthorse` is missing").help("put the settings below it"));
         }

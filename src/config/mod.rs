@@ -3,7 +3,9 @@
 mod action;
 mod dialects;
 mod find;
+pub mod layout;
 mod native;
+pub mod numbering;
 mod path_filter;
 mod replacement;
 mod review;
@@ -11,6 +13,7 @@ mod settings;
 mod values;
 mod version_file;
 mod version_source;
+mod written;
 mod yaml;
 
 use std::collections::BTreeMap;
@@ -18,18 +21,21 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::commits::Rules;
+use crate::commits::convention::Convention;
 use crate::error::{Error, Result};
 use crate::version::{BuildMetadata, DateFormat, Force, Spelling, TagTemplate, Token};
 
 pub use action::Action;
-pub use find::{Dialect, file_names, load};
+pub use dialects::psr::{Clues, Compat, Generation, default_configuration};
+pub use find::{Dialect, Files, file_names, load};
 pub use path_filter::PathFilter;
 pub use replacement::Replacement;
 pub use review::{Check, Lint};
 pub use settings::{Override, Settings};
-pub use values::{CommitMessage, Glob, Matcher};
+pub use values::{CommitMessage, Glob, Matcher, Person};
 pub use version_file::VersionFileRule;
 pub use version_source::VersionSource;
+pub use written::{native_form, parse_native, toml};
 
 const BOT_NAME: &str = "github-actions[bot]";
 const BOT_EMAIL: &str = "41898282+github-actions[bot]@users.noreply.github.com";
@@ -39,6 +45,7 @@ const SHELL: &[&str] = if cfg!(unix) { &["sh", "-e", "-c"] } else { &["cmd", "/C
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Config {
+    pub compat: Option<Compat>,
     pub strategy: Strategy,
     pub mode: Mode,
     pub tag_format: Option<TagTemplate>,
@@ -47,7 +54,10 @@ pub struct Config {
     pub when: When,
     pub spelling: Option<Spelling>,
     pub major_on_zero: bool,
+    pub numbering: numbering::Numbering,
     pub commits: Rules,
+    pub convention: Option<Convention>,
+    pub branch_groups: Option<Vec<numbering::BranchGroup>>,
 
     pub branches: Option<Vec<Glob>>,
     pub prerelease_branches: BTreeMap<Glob, Token>,
@@ -61,7 +71,12 @@ pub struct Config {
     pub changelog_file: Option<String>,
     pub changelog_template: Option<String>,
     pub notes_template: Option<String>,
+    pub layout: Option<layout::Layout>,
+    pub index_site: Option<String>,
     pub generate_notes: bool,
+    pub require_checks: bool,
+    pub before_build: Vec<String>,
+    pub clean: Option<String>,
 
     pub build: bool,
     pub build_command: Option<String>,
@@ -69,11 +84,20 @@ pub struct Config {
     pub after_tag: Vec<Action>,
     pub shell: Vec<String>,
     pub build_env: Vec<Glob>,
+    pub inherit_env: bool,
+    pub build_variables: BTreeMap<String, String>,
     pub assets: Vec<Glob>,
+    pub dist_files: Vec<Glob>,
+    pub attach_dist_files: bool,
 
     pub commit: bool,
     pub commit_files: Vec<Glob>,
+    pub commit_staged: bool,
     pub commit_message: CommitMessage,
+    pub signoff: bool,
+    pub sign: Sign,
+    pub git_hooks: bool,
+    pub git_author: Option<Person>,
     pub git_committer_name: String,
     pub git_committer_email: String,
     pub tag: bool,
@@ -85,6 +109,11 @@ pub struct Config {
     pub lint: Lint,
 
     pub remote: String,
+    pub remote_url: Option<String>,
+    pub server_url: Option<String>,
+    pub api_url: Option<String>,
+    pub token_env: Vec<String>,
+    pub push_with_token: bool,
     pub forge: ForgeChoice,
     pub network: Network,
 }
@@ -93,6 +122,7 @@ impl Default for Config {
     fn default() -> Self {
         let channel = |name: &str| Some((name.to_owned().try_into().ok()?, name.parse().ok()?));
         Self {
+            compat: None,
             strategy: Strategy::Auto,
             mode: Mode::Push,
             tag_format: None,
@@ -101,7 +131,10 @@ impl Default for Config {
             when: When::Untagged,
             spelling: None,
             major_on_zero: false,
+            numbering: numbering::Numbering::default(),
             commits: Rules::default(),
+            convention: None,
+            branch_groups: None,
             branches: None,
             prerelease_branches: ["alpha", "beta", "rc"].into_iter().filter_map(channel).collect(),
             prerelease_token: None,
@@ -112,17 +145,31 @@ impl Default for Config {
             changelog_file: None,
             changelog_template: None,
             notes_template: None,
+            layout: None,
+            index_site: None,
             generate_notes: false,
+            require_checks: false,
+            before_build: Vec::new(),
+            clean: None,
             build: true,
             build_command: None,
             before_tag: Vec::new(),
             after_tag: Vec::new(),
             shell: SHELL.iter().map(ToString::to_string).collect(),
             build_env: Vec::new(),
+            inherit_env: true,
+            build_variables: BTreeMap::new(),
             assets: Vec::new(),
+            dist_files: Vec::new(),
+            attach_dist_files: true,
             commit: true,
             commit_files: Vec::new(),
+            commit_staged: false,
             commit_message: CommitMessage::default(),
+            signoff: false,
+            sign: Sign::Never,
+            git_hooks: false,
+            git_author: None,
             git_committer_name: BOT_NAME.to_owned(),
             git_committer_email: BOT_EMAIL.to_owned(),
             tag: true,
@@ -132,6 +179,11 @@ impl Default for Config {
             check: Check::default(),
             lint: Lint::default(),
             remote: "origin".to_owned(),
+            remote_url: None,
+            server_url: None,
+            api_url: None,
+            token_env: Vec::new(),
+            push_with_token: true,
             forge: ForgeChoice::Auto,
             network: Network::default(),
         }
@@ -143,6 +195,12 @@ impl Config {
     pub fn validate(&self) -> Result<()> {
         let template = self.tag_format.as_ref();
         let (key, fault) = match () {
+            () if self.layout.is_some() && self.convention.is_none() => {
+                let help = "add one, such as `convention = \"conventional\"`";
+                return Err(Error::usage("a `layout` needs a `convention` for its categories")
+                    .help(help)
+                    .setting("layout"));
+            }
             () if self.strategy == Strategy::Verbatim => return Ok(()),
             () if template.is_some_and(|it| !it.has_version()) => ("tag-format", "a tag format that lacks `{version}`"),
             () if template.is_some_and(|it| it.around_version("").is_none()) => {
@@ -170,6 +228,20 @@ impl Config {
         self.vcs_release && self.tag && self.push
     }
 
+    /// The patterns of the files that are attached if they exist.
+    pub fn attached_dist_files(&self) -> &[Glob] {
+        if self.attach_dist_files { &self.dist_files } else { &[] }
+    }
+
+    pub fn attaches_files(&self) -> bool {
+        !self.assets.is_empty() || !self.attached_dist_files().is_empty()
+    }
+
+    pub fn author(&self) -> Person {
+        let committer = || Person { name: self.git_committer_name.clone(), email: self.git_committer_email.clone() };
+        self.git_author.clone().unwrap_or_else(committer)
+    }
+
     pub fn active_build_command(&self) -> Option<&str> {
         self.build_command.as_deref().filter(|command| self.build && !command.trim().is_empty())
     }
@@ -180,6 +252,7 @@ impl Config {
 pub enum Strategy {
     Auto,
     Commits,
+    Tags,
     Declared,
     Date,
     Verbatim,
@@ -200,6 +273,17 @@ pub enum When {
 pub enum Floating {
     Major,
     Minor,
+    /// Of a version with build metadata.
+    Patch,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Sign {
+    Never,
+    Always,
+    /// As `commit.gpgSign` and `tag.gpgSign` say.
+    AsGit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -214,6 +298,10 @@ pub enum Mode {
 pub enum ForgeChoice {
     Auto,
     Github,
+    /// These three only shape the links.
+    Gitlab,
+    Gitea,
+    Bitbucket,
     None,
 }
 

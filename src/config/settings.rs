@@ -4,16 +4,25 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-use super::Config;
 use super::dialects::{Entry, Translation};
 use super::native::explain;
+use super::{Config, Generation};
 use crate::error::{Error, Place, Result};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Settings {
     pub config: Config,
     pub file: Option<String>,
     pub warnings: Vec<String>,
+    /// What a foreign configuration asks of a release, and tagwright does not do.
+    pub omissions: Vec<String>,
+    /// What was read from the environment on the way into `config`.
+    pub frozen: Vec<String>,
+    pub is_translated: bool,
+    /// Set when the configuration is python-semantic-release's.
+    pub generation: Option<Generation>,
+    /// What the same files mean to generation 9, where nothing tells the generation.
+    pub alternative: Option<Box<Self>>,
     /// What tagwright's own file holds, without the defaults.
     written: Value,
     places: HashMap<String, Place>,
@@ -39,12 +48,22 @@ impl Settings {
         Self { config, written, file: Some(file.to_owned()), places: places.collect(), ..Self::default() }
     }
 
-    pub fn apply(&mut self, Override { key, value, origin }: &Override) -> Result<()> {
-        self.set(key, value.clone())
+    pub fn apply(&mut self, given: &Override) -> Result<()> {
+        self.alternative.iter_mut().try_for_each(|other| other.apply(given))?;
+        let Override { key, value, origin } = given;
+        self.set([(*key, value)])
             .map_err(|error| Error { message: format!("{origin}: {}", error.message), ..error })?;
         self.places.remove(table_of(key));
         self.overridden.insert(table_of(key), origin.clone());
         Ok(())
+    }
+
+    /// The warning for when the `alternative` gives the version `other`, and these settings give `own`.
+    pub fn doubt(own: &str, other: &str) -> String {
+        format!(
+            "nothing tells which python-semantic-release this project is written for: 9 would give {other}, and this run gives {own}; \
+             set `compat = \"psr9\"` or `\"psr10\"` in `[tool.tagwright]`, or as an input"
+        )
     }
 
     /// Whether tagwright's own file sets some of `keys`, and no others.
@@ -59,18 +78,28 @@ impl Settings {
         translation
             .entries
             .retain(|entry| self.written.pointer(&format!("/{}", entry.key.replace('.', "/"))).is_none());
-        for Entry { key, value, place } in translation.entries {
-            self.set(key, value).map_err(|error| error.at(place.clone()))?;
+        if self.set(translation.entries.iter().map(|entry| (entry.key, &entry.value))).is_err() {
+            // One by one, to find the line at fault.
+            for Entry { key, value, place } in &translation.entries {
+                self.set([(*key, value)]).map_err(|error| error.at(place.clone()))?;
+            }
+        }
+        self.is_translated |= !translation.entries.is_empty();
+        for Entry { key, place, .. } in translation.entries {
             self.places.entry(table_of(key).to_owned()).or_insert(place);
         }
         self.warnings.extend(translation.warnings);
+        self.omissions.extend(translation.omissions);
+        self.frozen.extend(translation.frozen);
         Ok(())
     }
 
-    /// `key` may be dotted.
-    fn set(&mut self, key: &str, value: Value) -> Result<()> {
+    /// A key may be dotted.
+    fn set<'a>(&mut self, entries: impl IntoIterator<Item = (&'a str, &'a Value)>) -> Result<()> {
         let mut values = Value::Object(self.values());
-        *key.split('.').fold(&mut values, |table, part| &mut table[part]) = value;
+        for (key, value) in entries {
+            key.split('.').fold(&mut values, |table, part| &mut table[part]).clone_from(value);
+        }
         self.config = serde_json::from_value(values).map_err(|error| explain(&error.to_string()))?;
         Ok(())
     }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::version::Version;
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Glob(String);
@@ -33,7 +35,30 @@ pub struct CommitMessage(String);
 
 impl CommitMessage {
     pub fn fill(&self, name: &str, version: &str, tag: &str) -> String {
-        self.0.trim().replace("{version}", version).replace("{tag}", tag).replace("{name}", name)
+        let fill = |part: &str| part.replace("{version}", version).replace("{tag}", tag).replace("{name}", name);
+        self.0.trim().split("{{").map(|part| fill(part).replace("}}", "}")).collect::<Vec<_>>().join("{")
+    }
+
+    /// The version in a message that starts as this one's subject does.
+    pub fn version_in(&self, message: &str) -> Option<Version> {
+        let filled = self.fill("", "\0", "");
+        let (before, after) = filled.lines().next()?.split_once('\0')?;
+        let rest = message.strip_prefix(before)?;
+        let rest = rest.strip_prefix('v').unwrap_or(rest);
+        let end = rest.find(|c: char| !c.is_ascii_alphanumeric() && !".-+".contains(c)).unwrap_or(rest.len());
+        let version = (1..=end).rev().find_map(|end| Some((Version::parse_strict(&rest[..end])?, end)));
+        version.filter(|(_, end)| rest[*end..].starts_with(after.split('\0').next().unwrap_or_default())).map(|it| it.0)
+    }
+
+    /// Whether `message` starts with all of this one, for some version.
+    pub fn is_start_of(&self, message: &str) -> bool {
+        let filled = self.fill("", "\0", "");
+        let Some((before, _)) = filled.split_once('\0') else { return message.starts_with(&filled) };
+        let word =
+            message.strip_prefix(before).and_then(|rest| rest.split(char::is_whitespace).next()).unwrap_or_default();
+        let mut versions =
+            (1..=word.len()).filter_map(|end| word.get(..end)).filter(|it| Version::parse_strict(it).is_some());
+        versions.any(|version| message.starts_with(&filled.replace('\0', version)))
     }
 }
 
@@ -48,7 +73,7 @@ impl TryFrom<String> for CommitMessage {
 
     fn try_from(text: String) -> Result<Self, String> {
         let message = Self(text);
-        if message.0.trim().is_empty() || message.fill("", "", "").contains(['{', '\0']) {
+        if message.0.trim().is_empty() || Self(message.0.replace("{{", "")).fill("", "", "").contains(['{', '\0']) {
             return Err(
                 "the commit message must be text, in which only `{version}`, `{tag}` and `{name}` are filled in"
                     .to_owned(),
@@ -68,6 +93,12 @@ impl Matcher {
         self.0.is_match(name).unwrap_or(false)
     }
 
+    /// The first group of a match at the start of `text`, else all of that match.
+    pub fn first_group_at_start<'a>(&self, text: &'a str) -> Option<&'a str> {
+        let found = self.0.captures(text).ok()??;
+        found.get(0).filter(|whole| whole.start() == 0).map(|whole| found.get(1).unwrap_or(whole).as_str())
+    }
+
     pub fn start_of<'a>(&self, name: &'a str) -> Option<&'a str> {
         self.0.find(name).ok()?.filter(|found| found.start() == 0).map(|found| found.as_str())
     }
@@ -85,5 +116,33 @@ impl TryFrom<String> for Matcher {
 impl From<Matcher> for String {
     fn from(matcher: Matcher) -> Self {
         matcher.0.as_str().to_owned()
+    }
+}
+
+/// `Name <address>`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Person {
+    pub name: String,
+    pub email: String,
+}
+
+impl TryFrom<String> for Person {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let parts = text.trim().strip_suffix('>').and_then(|rest| rest.split_once('<'));
+        let is_sound =
+            |part: &str| !part.trim().is_empty() && !part.contains(|c: char| c.is_control() || "<>".contains(c));
+        let (name, email) = parts
+            .filter(|(name, email)| is_sound(name) && is_sound(email))
+            .ok_or_else(|| format!("`{text}` is not of the form `Name <address>`"))?;
+        Ok(Self { name: name.trim().to_owned(), email: email.trim().to_owned() })
+    }
+}
+
+impl From<Person> for String {
+    fn from(person: Person) -> Self {
+        format!("{} <{}>", person.name, person.email)
     }
 }

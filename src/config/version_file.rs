@@ -26,6 +26,10 @@ struct Written {
     regex: Option<Pattern>,
     #[serde(skip_serializing_if = "Option::is_none")]
     spelling: Option<Spelling>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    value: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    optional: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -45,6 +49,16 @@ impl VersionFileRule {
         self.written.spelling
     }
 
+    /// The text before and after the version, for a rule that writes the whole value whatever stands there.
+    pub fn around_version(&self) -> Option<(&str, &str)> {
+        self.written.value.as_deref()?.split_once("{version}")
+    }
+
+    /// A place that is not there only warns, and a missing file stops only the release itself.
+    pub fn is_optional(&self) -> bool {
+        self.written.optional
+    }
+
     /// What the rule looks for, to finish "the file has no …".
     pub fn sought(&self) -> String {
         match &self.written {
@@ -60,6 +74,9 @@ impl TryFrom<Written> for VersionFileRule {
     type Error = String;
 
     fn try_from(written: Written) -> Result<Self, String> {
+        if written.value.as_ref().is_some_and(|value| !value.contains("{version}")) {
+            return Err("a version file's `value` must hold `{version}`".to_owned());
+        }
         let locator = match (&written.key, &written.variable, &written.regex) {
             (Some(key), None, None) => key_locator(&written, key)?,
             _ if written.format.is_some() => return Err("`format` goes with `key` alone".to_owned()),

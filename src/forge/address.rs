@@ -2,11 +2,12 @@
 
 use url::Url;
 
-use crate::config::ForgeChoice;
+use crate::config::{Config, ForgeChoice};
 use crate::environment::{Environment, Secret};
 use crate::error::{Error, Result};
 use crate::git::Route;
 use crate::notes::Links;
+use crate::notes::layout::Site;
 use crate::report::console;
 
 const OTHER_FORGES: [&str; 8] =
@@ -21,7 +22,7 @@ pub struct Address {
     pub repository: String,
     /// The address for git with the token; `None` for a remote that is a local path.
     git: Option<Url>,
-    /// Only the remote's address suggests that this host is GitHub Enterprise.
+    /// Only the repository's own remote or settings say that this host is GitHub Enterprise.
     is_guess: bool,
 }
 
@@ -35,18 +36,25 @@ pub enum Trust {
 
 impl Address {
     /// `None` when the remote is not on GitHub.
-    pub fn resolve(remote_url: Option<&str>, choice: ForgeChoice, environment: &Environment) -> Result<Option<Self>> {
+    pub fn resolve(remote_url: Option<&str>, config: &Config, environment: &Environment) -> Result<Option<Self>> {
+        let choice = config.forge;
         let remote = remote_url.and_then(network_url);
         if let Some(remote) = remote.as_ref().filter(|remote| remote.scheme().starts_with("http")) {
             // A token may stand in the place of the user's name.
             let is_token = |name: &&str| name.len() >= 20;
             remote.password().or(Some(remote.username()).filter(is_token)).into_iter().for_each(console::mask);
         }
-        if choice == ForgeChoice::None || remote_url.is_none() {
+        if !matches!(choice, ForgeChoice::Auto | ForgeChoice::Github) || remote_url.is_none() {
             return Ok(None);
         }
-        let named_server = given_url("GITHUB_SERVER_URL", environment.server_url.as_deref())?;
-        let named_api = given_url("GITHUB_API_URL", environment.api_url.as_deref())?;
+        // The token belongs to the environment, and so does the say in where it goes.
+        let is_by_environment = environment.server_url.is_some() || environment.api_url.is_some();
+        let (server, api) = match is_by_environment {
+            true => (("GITHUB_SERVER_URL", &environment.server_url), ("GITHUB_API_URL", &environment.api_url)),
+            false => (("server-url", &config.server_url), ("api-url", &config.api_url)),
+        };
+        let (named_server, named_api) =
+            (given_url(server.0, server.1.as_deref())?, given_url(api.0, api.1.as_deref())?);
         let is_named = named_server.is_some() || named_api.is_some();
         let web = remote.as_ref().and_then(web_root);
         let Some(repository) = remote.as_ref().and_then(repository_of).or(environment.repository.clone()) else {
@@ -87,7 +95,7 @@ impl Address {
         Ok(Some(Self {
             api: named_api.map_or_else(|| parse(&usual_api), Ok)?,
             git: git.transpose()?,
-            is_guess: !is_named && !is_cloud,
+            is_guess: !is_by_environment && (is_named || !is_cloud),
             server,
             repository,
         }))
@@ -126,6 +134,24 @@ impl Address {
         let uploads = self.server.host_str().map(|host| format!("uploads.{host}"));
         let is_our_host = [self.api.host_str(), self.server.host_str(), uploads.as_deref()].contains(&url.host_str());
         is_our_host && ["https", self.api.scheme()].contains(&url.scheme())
+    }
+}
+
+/// Where links lead, even for a remote that is a local path.
+pub fn site(remote_url: Option<&str>, config: &Config, environment: &Environment) -> Site {
+    let path = remote_url
+        .map(|text| network_url(text).map_or(text.to_owned(), |url| url.path().to_owned()))
+        .unwrap_or_default();
+    let is_github = Site::default_server(config.forge) == Site::default_server(ForgeChoice::Github);
+    let named = [&environment.repository, &environment.server_url].map(|it| it.as_deref().filter(|_| is_github));
+    let repository = named[0].unwrap_or(path.trim_matches('/'));
+    let (owner, name) = repository.rsplit_once('/').unwrap_or(("", repository));
+    let server = config.server_url.as_deref().or(named[1]).unwrap_or(Site::default_server(config.forge));
+    Site {
+        forge: config.forge,
+        server: server.trim_end_matches('/').to_owned(),
+        owner: owner.to_owned(),
+        name: name.strip_suffix(".git").unwrap_or(name).to_owned(),
     }
 }
 
@@ -195,20 +221,11 @@ mod tests {
     use crate::environment::Job;
 
     fn resolve(remote: &str, server: Option<&str>) -> Option<String> {
-        let job = Job {
-            event: None,
-            payload: ().into(),
-            git_ref: None,
-            base_ref: None,
-            head_ref: None,
-            sha: None,
-            run_id: None,
-            is_rerun: false,
-        };
+        let job = Job::default();
         let repository = server.map(|_| "o/r".to_owned());
         let environment =
             Environment { token: None, server_url: server.map(str::to_owned), api_url: None, repository, job };
-        let address = Address::resolve(Some(remote), ForgeChoice::Auto, &environment).unwrap()?;
+        let address = Address::resolve(Some(remote), &Config::default(), &environment).unwrap()?;
         let guess = if address.may_have_token(Trust::NamedHosts) { "" } else { " guessed" };
         Some(format!("{} {} {}{guess}", address.api, address.repository, address.git.as_ref().map_or("-", Url::as_str)))
     }

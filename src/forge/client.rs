@@ -103,17 +103,25 @@ impl GitHub {
         path: &[&str],
         is_enough: impl Fn(&[T]) -> bool,
     ) -> Result<Vec<T>, Failure> {
+        let pages = self.pages(path, |page: &Vec<T>| page.is_empty() || is_enough(page))?;
+        Ok(pages.into_iter().flatten().collect())
+    }
+
+    /// The pages of a reply, up to the one that `is_last` or that has no next.
+    pub(super) fn pages<P: DeserializeOwned>(
+        &self,
+        path: &[&str],
+        is_last: impl Fn(&P) -> bool,
+    ) -> Result<Vec<P>, Failure> {
         let mut url = self.url(path);
         url.set_query(Some("per_page=100"));
-        let mut items = Vec::new();
+        let mut pages = Vec::new();
         loop {
             let reply = self.send(Request::new(Method::GET, url.clone(), ""), &|_| ())?;
-            let page: Vec<T> = reply.json()?;
-            let is_last = page.is_empty() || is_enough(&page);
-            items.extend(page);
+            pages.push(reply.json()?);
             match reply.next_page {
-                Some(next) if !is_last && next != url => url = next,
-                _ => return Ok(items),
+                Some(next) if !pages.last().is_some_and(&is_last) && next != url => url = next,
+                _ => return Ok(pages),
             }
         }
     }

@@ -82,6 +82,26 @@ impl GitHub {
         Ok(listed.into_iter().filter(has_tag).min_by_key(|release| (release.draft, release.id)))
     }
 
+    /// The release or draft of this tag.
+    pub fn release_of(&self, tag: &str) -> Result<Option<HostedRelease>> {
+        retry(&self.network, &format!("look up the release `{tag}`"), |_| match self.published(tag)? {
+            None => self.find(tag, Reach::All),
+            published => Ok(published),
+        })
+    }
+
+    /// Gives the release or draft of this tag these notes, or publishes a new one with them.
+    pub fn set_notes(&self, new: &NewRelease) -> Result<HostedRelease> {
+        let release = self.find_or_create(new, false, Reach::All)?;
+        if release.body.as_ref() == Some(&new.notes) {
+            return Ok(release);
+        }
+        // Without `tag_name`, GitHub would take a draft off its tag.
+        let body = json!({"tag_name": new.tag, "body": new.notes});
+        let task = format!("write the notes of `{}`", new.tag);
+        retry(&self.network, &task, |_| self.write(Method::PATCH, &["releases", &release.id.to_string()], &body))
+    }
+
     /// The release or draft of this tag, created if there is none.
     pub fn find_or_create(&self, new: &NewRelease, as_draft: bool, reach: Reach) -> Result<HostedRelease> {
         retry(&self.network, &format!("create the release `{}`", new.tag), |_| {

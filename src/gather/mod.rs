@@ -1,5 +1,7 @@
 //! Reads the repository and its remote into `Facts`.
 
+mod archive;
+mod evidence;
 mod means;
 mod messages;
 mod nearest;
@@ -8,6 +10,7 @@ mod position;
 mod review;
 mod scope;
 mod source;
+mod standing;
 mod tags;
 pub mod verbatim;
 mod versions;
@@ -25,7 +28,7 @@ use crate::config::{ForgeChoice, Strategy};
 use crate::error::{Error, Kind, Result};
 use crate::git::Listing;
 use crate::history::CommitId;
-use crate::plan::{Channel, Facts, Known, Past, RemoteBranch, TagState};
+use crate::plan::{Channel, Facts, Known, Past, Position, RemoteBranch, TagState};
 use crate::session::Session;
 use crate::workspace::Project;
 
@@ -34,6 +37,8 @@ use crate::workspace::Project;
 pub enum Purpose {
     /// No network, if the checkout has history and tags.
     Version,
+    /// As `Version`, when only the latest release is of interest.
+    Current,
     /// As `Version`, about the checkout itself even if a release commit followed it.
     BuildId,
     /// As `Version`, with all of the history.
@@ -55,6 +60,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
     let mut project = discover(session, checkout)?;
     let package = package_name(session, &project)?;
     let position = position::of(session, purpose);
+    let is_whole = purpose == Purpose::Changelog || (config.layout.is_some() && purpose.plans_writes());
     let mut obstacles = missing_means(session);
     let may_release = purpose == Purpose::Release && position.branch().is_some();
     if may_release && !obstacles.is_empty() {
@@ -66,6 +72,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
     if purpose.plans_writes() && expects_github && session.address.is_none() {
         warnings.push("the remote is not on GitHub, so a release has no notes page and no assets".to_owned());
     }
+    warnings.extend(session.settings.omissions.iter().filter(|_| purpose.plans_writes()).cloned());
     let mut tags = TagBook::local(session, &package, &project)?;
     let is_wanted = tags.releases.is_empty() || (purpose == Purpose::Preview && config.pushes());
     let listing = listing(session, may_release && config.pushes(), is_wanted, &mut warnings)?;
@@ -73,6 +80,18 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         tags = tags.with_remote(session, &package, &project, listing);
     }
     let default_branch = position::default_branch(session, listing.as_ref());
+    // No next version is worked out for a tag, so no rule can refuse one.
+    let position =
+        if purpose == Purpose::Current && config.strategy == Strategy::Tags { Position::Tag } else { position };
+    let is_asked_anywhere = purpose == Purpose::Version && config.numbering.any_branch;
+    let position = if is_asked_anywhere
+        && position.branch().is_some()
+        && Channel::of(config, &position, default_branch.as_deref()).is_err()
+    {
+        Position::Detached
+    } else {
+        position
+    };
     let channel = Channel::of(config, &position, default_branch.as_deref())
         .ok()
         .filter(|_| !matches!(purpose, Purpose::Changelog | Purpose::BuildId));
@@ -94,9 +113,23 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
             remote_branch = if tip == head { RemoteBranch::AtHead } else { RemoteBranch::MovedOn(tip) };
         }
     }
-    walker.read_back(head, if purpose == Purpose::Changelog { &[] } else { &tags.releases })?;
+    let series = channel.as_ref().map(|channel| channel.series(config, &session.request));
+    let rank_releases = |tags: &mut TagBook| {
+        if let Some(series) = &series {
+            standing::set_aside(config, &project, series.as_ref(), &mut tags.releases);
+            standing::put_first(config, head, &mut tags.releases);
+        }
+    };
+    rank_releases(&mut tags);
+    let is_whole = is_whole && (channel.is_some() || purpose == Purpose::Changelog);
+    walker.read_back(head, if is_whole { &[] } else { &tags.releases })?;
+    if config.strategy == Strategy::Tags {
+        walker.read_past_prerelease(head, &tags.releases)?;
+    }
     tags.store_locally(session)?;
     own_work::add_untagged(session, &mut tags, &walker.history, head)?;
+    standing::add_release_commits(config, &project, &mut tags, &walker.history, head);
+    rank_releases(&mut tags);
 
     let latest = Past::of(&walker.history, head, tags.releases.iter()).latest.filter(|_| channel.is_some());
     let rank = latest.and_then(|latest| tags.releases.iter().position(|known| known.tag == latest.tag));
@@ -123,8 +156,18 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         tags.releases[rank] = known;
     }
 
-    let uncommitted =
-        if purpose.plans_writes() && head == checkout { uncommitted(session, &project) } else { Ok(Vec::new()) };
+    let edits_here = purpose.plans_writes() && head == checkout;
+    let is_drafted = purpose == Purpose::Changelog && config.layout.is_some()
+        || edits_here && config.commit_staged && !needs_checkout;
+    let draft = is_drafted.then(|| discover_working(session)).transpose()?;
+    let uncommitted = if edits_here && !is_drafted { uncommitted(session, &project) } else { Ok(Vec::new()) };
+    let commits = if purpose == Purpose::BuildId { Vec::new() } else { walker.commits_of(head, &tags.releases)? };
+    let layout = config.layout.as_ref().filter(|_| is_whole);
+    let archive =
+        layout.map(|layout| archive::archive(session, layout, &project, &tags, &commits, &mut warnings)).transpose()?;
+    let evidence = evidence::evidence(session, &commits)?;
+    let asks_checks = edits_here && config.require_checks && channel.is_some();
+    let open_checks = if asks_checks { open_checks(session, checkout) } else { Ok(Vec::new()) };
     Ok(Facts {
         spelling: config.spelling.or(project.spelling).unwrap_or_else(|| tags.spelling()),
         history: walker.history,
@@ -132,6 +175,11 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         links: session.address.as_ref().map(|address| address.links()),
         templates: session.templates()?,
         uncommitted: uncommitted.map_err(|error| obstacles.push(error)).unwrap_or_default(),
+        open_checks: open_checks.map_err(|error| obstacles.push(error)).unwrap_or_default(),
+        signs_tag: session.signing().signs_tags,
+        draft,
+        evidence,
+        archive,
         now: jiff::Timestamp::now().as_second(),
         tag_format: tags.format,
         releases: tags.releases,
@@ -149,6 +197,15 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         obstacles,
         warnings,
     })
+}
+
+/// What the branch of this run may release; the error says why it is nothing.
+pub fn channel(session: &Session) -> Result<Channel, String> {
+    Channel::of(
+        session.config(),
+        &position::of(session, Purpose::Version),
+        position::default_branch(session, None).as_deref(),
+    )
 }
 
 /// The event's merge commit, if the checkout is at another and the remote's branch has that one.
@@ -179,6 +236,10 @@ pub fn discover_working(session: &Session) -> Result<Project> {
     let project = Project::discover(&session.repo.working_snapshot()?, &session.directory, session.config())?;
     package_name(session, &project)?;
     Ok(project)
+}
+
+fn open_checks(session: &Session, commit: CommitId) -> Result<Vec<String>> {
+    session.github().map_err(|error| error.setting("require-checks"))?.open_checks(commit, &session.environment.job)
 }
 
 /// True also when there is no telling, or no GitHub release is wanted.

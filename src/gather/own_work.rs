@@ -2,6 +2,7 @@
 
 use super::tags::TagBook;
 use crate::commits::{self, RELEASE_TRAILER, RUN_TRAILER, trailer};
+use crate::config::Strategy;
 use crate::error::{Error, Kind, Result};
 use crate::git::parse_id;
 use crate::history::{Commit, CommitId, History};
@@ -28,7 +29,10 @@ pub fn resume_point(
             history.range(tip, [checkout]).into_iter().cloned().collect()
         }
         RemoteBranch::NotAsked => {
-            let is_prerelease_run = channel.prerelease.is_some() || session.request.prerelease;
+            let is_prerelease_run = match session.config().strategy {
+                Strategy::Tags => channel.series(session.config(), &session.request).is_some(),
+                _ => channel.prerelease.is_some() || session.request.prerelease,
+            };
             let alike = tags.releases.iter().rev().filter(|known| known.version.is_prerelease() == is_prerelease_run);
             alike
                 .take(RECENT_TAGS)
@@ -72,7 +76,8 @@ pub fn add_untagged(session: &Session, tags: &mut TagBook, history: &History, he
     for commit in &range {
         let release = release_of(session, tags, commit)?.filter(|release| release.tag_state == TagState::Absent);
         let is_open = |release: &Known| {
-            past.latest.is_none_or(|latest| release.version > latest.version)
+            let may_lie_below = session.config().strategy == Strategy::Tags && commit.id == head;
+            (may_lie_below || past.latest.is_none_or(|latest| release.version > latest.version))
                 && !commits::is_reverted(history, &range, commit.id)
         };
         untagged.extend(release.filter(is_open));
@@ -115,20 +120,30 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit) -> Result<Opti
     let read = || {
         let config = session.config_at(commit.id)?;
         let discover = |commit| Project::discover(&session.repo.snapshot(commit)?, &session.directory, &config);
-        Ok::<_, Error>((discover(commit.id)?, discover(parent)?, config.commit_files.clone()))
+        Ok::<_, Error>((discover(commit.id)?, discover(parent)?, config.clone()))
     };
-    let (after, before, extra_files) = match read() {
+    let (after, before, config) = match read() {
         Err(error) if error.kind == Kind::Usage => return Ok(None),
         read => read?,
     };
+    let may_hold_any_file = config.commit_staged || config.layout.as_ref().is_some_and(|it| it.template_dir.is_some());
     let is_planned = |path: &String| {
-        *path == after.changelog.path
+        may_hold_any_file
+            || *path == after.changelog.path
             || after.texts().any(|text| text.path == *path)
-            || workspace::matches_any(&session.directory, &extra_files, path)
+            || workspace::matches_any(&session.directory, &config.commit_files, path)
     };
     let ((was_stamped, was_listed), (is_stamped, is_listed)) = (state(&before, &version), state(&after, &version));
-    let holds_edits = is_stamped && (!was_stamped || (is_listed && !was_listed));
-    let is_genuine = holds_edits && session.repo.changed_paths(parent, commit.id)?.iter().all(is_planned);
+    let changed = session.repo.changed_paths(parent, commit.id)?;
+    let mentions = |commit: CommitId, path: &str| {
+        let text = session.repo.snapshot(commit).and_then(|snapshot| snapshot.text(path));
+        text.ok().flatten().map_or(0, |text| text.content.matches(tags.format.version_text(tag).unwrap_or(tag)).count())
+    };
+    // Templates and builds may write the version anywhere.
+    let is_written =
+        || may_hold_any_file && changed.iter().any(|path| mentions(commit.id, path) > mentions(parent, path));
+    let holds_edits = is_stamped && (!was_stamped || (is_listed && !was_listed) || is_written());
+    let is_genuine = holds_edits && changed.iter().all(is_planned);
     Ok(is_genuine.then(|| Known::new(version, tag, commit.id, TagState::Absent)))
 }
 

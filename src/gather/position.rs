@@ -14,9 +14,9 @@ pub fn of(session: &Session, purpose: Purpose) -> Position {
     let named = session.request.branch.as_deref().map(|name| name.strip_prefix("refs/heads/").unwrap_or(name));
     let merge = merged(session);
     let has_merge_commit = merge.is_some_and(|(_, commit)| commit.is_some());
+    let publishes = purpose == Purpose::Release && session.config().pushes();
     // Naming a branch previews a pull request, but never publishes one.
-    if let Some(what) = unmerged(job).filter(|_| !has_merge_commit && (named.is_none() || purpose == Purpose::Release))
-    {
+    if let Some(what) = unmerged(job).filter(|_| !has_merge_commit && (named.is_none() || publishes)) {
         return Position::Unmerged(what);
     }
     let named = named.or(merge.map(|(branch, _)| branch));

@@ -21,7 +21,7 @@ pub fn stated(session: &Session, config: &Config, project: &Project, root: &Path
             (variable(name).ok_or_else(|| unset().setting("version-from"))?, format!("the variable `{name}`"))
         }
         Some(VersionSource::Command(command)) => {
-            refuse_foreign_code(session)?;
+            refuse_foreign_code(session, "reading the version").map_err(|error| error.setting("version-from"))?;
             let origin = format!("`{}`", command.trim());
             let output = Script::new(config, command, &origin, &root.join(&session.directory)).output();
             let output = output.map_err(|error| Error { status: None, ..error }.setting("version-from"))?;
@@ -37,12 +37,11 @@ pub fn stated(session: &Session, config: &Config, project: &Project, root: &Path
 }
 
 /// Such a job has secrets and write access, and there is no telling what its earlier steps checked out.
-fn refuse_foreign_code(session: &Session) -> Result<()> {
+pub(super) fn refuse_foreign_code(session: &Session, task: &str) -> Result<()> {
     let job = &session.environment.job;
     if !job.is_privileged() || job.is_for_merged_pull_request() {
         return Ok(());
     }
-    Err(Error::usage("reading the version would run the pull request's code, under `pull_request_target`")
-        .help("run this on `pull_request`, or read the version from a file")
-        .setting("version-from"))
+    Err(Error::usage(format!("{task} would run the pull request's code, under `pull_request_target`"))
+        .help("run this on `pull_request`, or do without the command"))
 }

@@ -3,7 +3,7 @@
 use crate::config::{Config, Strategy};
 use crate::error::Result;
 use crate::git::{Depth, Listing, TagTarget, Tags, tagged_commits};
-use crate::history::CommitId;
+use crate::history::{CommitId, Signature};
 use crate::plan::{Known, TagState, parse_due_ref};
 use crate::session::Session;
 use crate::version::{Spelling, TagFormat};
@@ -36,6 +36,7 @@ pub fn tag_format(config: &Config, package: &str, project: &Project, tags: &Tags
         (Strategy::Declared, _) => {
             numbered_format(config, package, project, tags).with_declared(project.declared().map(|it| it.0))
         }
+        (Strategy::Tags, _) => numbered_format(config, package, project, tags).strict(),
         _ => numbered_format(config, package, project, tags),
     }
 }
@@ -83,9 +84,16 @@ impl TagBook {
         Self { format, releases, local, remote }
     }
 
+    fn target(&self, tag: &str) -> Option<TagTarget> {
+        self.remote.as_ref().and_then(|remote| remote.get(tag)).or(self.local.get(tag)).copied()
+    }
+
     pub fn message(&self, session: &Session, tag: &str) -> Option<String> {
-        let target = self.remote.as_ref().and_then(|remote| remote.get(tag)).or(self.local.get(tag))?;
-        session.repo.tag_message(target.object)
+        session.repo.tag_message(self.target(tag)?.object)
+    }
+
+    pub fn tagger(&self, session: &Session, known: &Known) -> Option<Signature> {
+        session.repo.tagger(self.target(&known.tag)?)
     }
 
     /// For a project with no manifest: as its last prerelease was written.

@@ -4,7 +4,7 @@ use std::collections::{HashSet, VecDeque};
 
 use crate::error::{Error, Result};
 use crate::git::{Depth, Listing};
-use crate::history::{CommitId, History};
+use crate::history::{Commit, CommitId, History};
 use crate::interrupt;
 use crate::plan::{Known, Past, RemoteBranch};
 use crate::session::Session;
@@ -73,6 +73,27 @@ impl<'a> Walker<'a> {
             let wants = || higher.iter().map(|known| (format!("refs/tags/{}", known.tag), known.commit)).collect();
             (!history.is_certain(head, base.map(|known| known.commit), &commits)).then(wants)
         })
+    }
+
+    /// Reads on until it is certain which commits the running prerelease lacks, as it may lack released ones.
+    pub fn read_past_prerelease(&mut self, head: CommitId, releases: &[Known]) -> Result<()> {
+        match Past::of(&self.history, head, releases.iter()).latest.filter(|known| known.version.is_prerelease()) {
+            Some(known) => self.read_apart(head, known.commit, &[]),
+            None => Ok(()),
+        }
+    }
+
+    /// What was read of `head`'s history. Where files decide what counts, the unreleased commits get their parents.
+    pub fn commits_of(&mut self, head: CommitId, releases: &[Known]) -> Result<Vec<&Commit>> {
+        if self.session.config().convention.as_ref().is_some_and(|convention| !convention.options().paths.is_empty()) {
+            let past = Past::of(&self.history, head, releases.iter());
+            let ranges =
+                [past.latest, past.latest_final].map(|start| self.history.range(head, start.map(|known| known.commit)));
+            let parents: Vec<CommitId> =
+                ranges.concat().iter().filter_map(|commit| commit.parents.first().copied()).collect();
+            parents.into_iter().try_for_each(|parent| self.obtain(parent, &[]))?;
+        }
+        Ok(self.history.range(head, []))
     }
 
     /// Reads along first parents until a commit `is_goal`; where none is, reads everything.

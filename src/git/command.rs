@@ -150,13 +150,13 @@ pub fn fetch_promised(repo: &Repo, object: CommitId) -> Result<()> {
         .help("check out without `filter` and `sparse-checkout`, or with `persist-credentials: true`"))
 }
 
-fn git(root: &Path) -> Command {
+pub(super) fn git(root: &Path) -> Command {
     let mut command = Command::new("git");
     command.current_dir(root).args(["-c", "safe.directory=*"]).env("GIT_TERMINAL_PROMPT", "0").env("LC_ALL", "C");
     command
 }
 
-fn temporary(content: &str) -> Result<File> {
+pub(super) fn temporary(content: &str) -> Result<File> {
     let mut file = tempfile::tempfile()?;
     file.write_all(content.as_bytes())?;
     file.rewind()?;
@@ -170,6 +170,6 @@ fn contents(file: &mut File) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn cannot_start(error: std::io::Error) -> Error {
+pub(super) fn cannot_start(error: std::io::Error) -> Error {
     Error::usage(format!("cannot run git: {error}")).help("install git, or give a token as `GH_TOKEN`")
 }

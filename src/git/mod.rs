@@ -3,7 +3,9 @@
 mod command;
 mod native;
 mod remote;
+mod signing;
 mod snapshot;
+mod staging;
 mod transport;
 mod worktree;
 mod write;
@@ -14,10 +16,12 @@ use std::path::{Path, PathBuf};
 use git2::{ErrorCode, ObjectType, Oid, Repository};
 
 use crate::error::{Error, Result};
-use crate::history::{Commit, CommitId};
+use crate::history::{Commit, CommitId, Details, Signature};
 
 pub use remote::{Depth, Listing, Pushed, Remote, Route, check_out_remote};
+pub use signing::Signing;
 pub use snapshot::Snapshot;
+pub use staging::Staging;
 pub use write::Identity;
 
 pub struct Repo {
@@ -198,9 +202,35 @@ impl Repo {
             id: wanted,
             parents: parents.collect(),
             message: decode(commit.message_bytes()),
+            is_indented: matches!(commit.message_bytes(), [b' ' | b'\t', ..]),
+            ends_in_newline: commit.message_bytes().ends_with(b"\n"),
             author: decode(commit.author().name_bytes()),
             time: commit.time().seconds(),
         }))
+    }
+
+    pub fn details(&self, commit: CommitId) -> Result<Details> {
+        let commit = self.inner.find_commit(oid(commit))?;
+        Ok(Details {
+            author: signature(&commit.author()),
+            committer: signature(&commit.committer()),
+            paths: Vec::new(),
+        })
+    }
+
+    /// For a lightweight tag: the commit's author, at the time of its commit.
+    pub fn tagger(&self, target: TagTarget) -> Option<Signature> {
+        let annotated = self.inner.find_tag(oid(target.object)).ok().and_then(|tag| Some(signature(&tag.tagger()?)));
+        annotated
+            .or_else(|| self.details(target.commit).ok().map(|it| Signature { time: it.committer.time, ..it.author }))
+    }
+
+    /// Against its first parent; `None` if the checkout lacks that.
+    pub fn paths_changed_by(&self, commit: &Commit) -> Result<Option<Vec<String>>> {
+        match commit.parents.first() {
+            Some(&parent) => self.has_object(parent).then(|| self.changed_paths(parent, commit.id)).transpose(),
+            None => self.snapshot(commit.id)?.all_paths().map(Some),
+        }
     }
 
     /// The paths whose content differs between two commits.
@@ -226,6 +256,11 @@ impl Repo {
         }
         Ok(self.inner.find_tree(tree)?)
     }
+}
+
+fn signature(own: &git2::Signature) -> Signature {
+    let [name, email] = [own.name_bytes(), own.email_bytes()].map(|bytes| clean(&String::from_utf8_lossy(bytes)));
+    Signature { name, email, time: own.when().seconds(), offset_minutes: own.when().offset_minutes() }
 }
 
 fn paths_of(diff: &git2::Diff) -> Vec<String> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use git2::build::TreeUpdateBuilder;
 use git2::{AttrCheckFlags, FileMode, Signature, Time};
 
-use super::{Repo, id, oid};
+use super::{Repo, Signing, id, oid};
 use crate::error::{Error, Result};
 use crate::history::CommitId;
 
@@ -27,16 +27,29 @@ impl Identity {
         Ok(identity)
     }
 
+    /// What tells git of it, as the `AUTHOR` or the `COMMITTER`.
+    pub fn variables(&self, role: &str) -> [(String, String); 3] {
+        let values = [
+            ("NAME", self.name.clone()),
+            ("EMAIL", self.email.clone()),
+            ("DATE", format!("@{} +0000", self.time.as_second())),
+        ];
+        values.map(|(name, value)| (format!("GIT_{role}_{name}"), value))
+    }
+
     fn signature(&self) -> Result<Signature<'static>> {
         Ok(Signature::new(&self.name, &self.email, &Time::new(self.time.as_second(), 0))?)
     }
 }
 
 impl Repo {
-    /// A commit on top of HEAD with the working tree's `paths`. No ref and no index entry moves.
-    pub fn commit_paths(&self, paths: &[String], message: &str, identity: &Identity) -> Result<CommitId> {
-        let parent = self.inner.find_commit(oid(self.head()?))?;
-        let base = parent.tree()?;
+    /// HEAD's tree, or with `takes_staged` the index's, with the working tree's `paths`. The index stays as it is.
+    pub fn tree_with(&self, paths: &[String], takes_staged: bool) -> Result<CommitId> {
+        let base = if takes_staged {
+            self.inner.find_tree(self.fresh_index()?.write_tree()?)?
+        } else {
+            self.tree(self.head()?)?
+        };
         let mut update = TreeUpdateBuilder::new();
         for path in paths {
             let file = self.root.join(path);
@@ -47,11 +60,31 @@ impl Repo {
                 .help("keep it out of the release commit, or take it out of the filter in `.gitattributes`"));
             } else if file.is_file() {
                 update.upsert(path, self.inner.blob_path(&file)?, self.mode_of(&base, path));
-            } else if base.get_path(Path::new(path)).is_ok() {
+            } else if base.get_path(Path::new(path)).is_ok() && !self.is_left_out(path)? {
                 update.remove(path);
             }
         }
-        self.commit_update(&parent, update, message, identity)
+        Ok(id(update.create_updated(&self.inner, &base)?))
+    }
+
+    pub fn has_tree(&self, commit: CommitId, tree: CommitId) -> Result<bool> {
+        Ok(self.inner.find_commit(oid(commit))?.tree_id() == oid(tree))
+    }
+
+    /// `people` are the author and the committer. No ref moves.
+    pub fn commit_tree(
+        &self,
+        tree: CommitId,
+        parent: CommitId,
+        message: &str,
+        people: [&Identity; 2],
+        signing: &Signing,
+    ) -> Result<CommitId> {
+        if signing.signs_commits {
+            return self.signed_commit(tree, parent, message, people, signing);
+        }
+        let (tree, parent) = (self.inner.find_tree(oid(tree))?, self.inner.find_commit(oid(parent))?);
+        Ok(id(self.inner.commit(None, &people[0].signature()?, &people[1].signature()?, message, &tree, &[&parent])?))
     }
 
     /// A commit on top of `parent` with new contents for files that it has. The working tree plays no part.
@@ -61,6 +94,7 @@ impl Repo {
         files: impl Iterator<Item = (&'a str, &'a [u8])>,
         message: &str,
         identity: &Identity,
+        signing: &Signing,
     ) -> Result<CommitId> {
         let base = self.tree(parent)?;
         let mut update = TreeUpdateBuilder::new();
@@ -72,19 +106,7 @@ impl Repo {
                 if is_executable { FileMode::BlobExecutable } else { FileMode::Blob },
             );
         }
-        self.commit_update(&self.inner.find_commit(oid(parent))?, update, message, identity)
-    }
-
-    fn commit_update(
-        &self,
-        parent: &git2::Commit,
-        mut update: TreeUpdateBuilder,
-        message: &str,
-        identity: &Identity,
-    ) -> Result<CommitId> {
-        let tree = self.inner.find_tree(update.create_updated(&self.inner, &parent.tree()?)?)?;
-        let signature = identity.signature()?;
-        Ok(id(self.inner.commit(None, &signature, &signature, message, &tree, &[parent])?))
+        self.commit_tree(id(update.create_updated(&self.inner, &base)?), parent, message, [identity; 2], signing)
     }
 
     /// A tracked file keeps its mode; a new one has the file system's.
@@ -119,11 +141,11 @@ impl Repo {
 }
 
 #[cfg(unix)]
-fn is_executable(file: &Path) -> bool {
+pub(super) fn is_executable(file: &Path) -> bool {
     file.metadata().is_ok_and(|metadata| std::os::unix::fs::MetadataExt::mode(&metadata) & 0o100 != 0)
 }
 
 #[cfg(not(unix))]
-fn is_executable(_: &Path) -> bool {
+pub(super) fn is_executable(_: &Path) -> bool {
     false
 }

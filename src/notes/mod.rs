@@ -3,6 +3,7 @@
 pub mod changelog;
 mod context;
 mod escape;
+pub mod layout;
 mod outline;
 
 use minijinja::syntax::SyntaxConfig;

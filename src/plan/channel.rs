@@ -1,13 +1,15 @@
 //! What a branch may release.
 
 use super::facts::Position;
-use crate::config::{Config, Strategy};
-use crate::version::{Line, Token};
+use crate::config::{Config, Request, Strategy};
+use crate::version::{Force, Line, Token};
 
 #[derive(Clone, Debug, Default)]
 pub struct Channel {
     pub prerelease: Option<Token>,
     pub line: Option<Line>,
+    /// For a prerelease that is asked for on a branch that makes none by itself.
+    token: Option<Token>,
 }
 
 impl Channel {
@@ -20,11 +22,22 @@ impl Channel {
             Position::Unmerged(what) => return Err(format!("{what} never releases")),
             Position::Tag => return Err("a run for a tag never releases".to_owned()),
         };
+        if let Some(groups) = &config.branch_groups {
+            let group = groups.iter().find(|group| group.r#match.start_of(name).is_some());
+            let group = group.ok_or_else(|| format!("`{name}` is not a release branch: no branch group matches it"))?;
+            let token = group.token.clone().or(config.prerelease_token.clone());
+            let prerelease = group.prerelease.then(|| token.clone().unwrap_or_default());
+            return Ok(Self { prerelease, line: None, token });
+        }
         let prerelease = config.prerelease_branches.iter().find(|(pattern, _)| pattern.matches(name));
         let channel = match config.strategy {
             // A date is neither a prerelease nor within a range.
             Strategy::Date => Self::default(),
-            _ => Self { prerelease: prerelease.map(|(_, token)| token.clone()), line: Line::of_branch(name) },
+            _ => Self {
+                prerelease: prerelease.map(|(_, token)| token.clone()),
+                line: Line::of_branch(name),
+                token: None,
+            },
         };
         let is_listed = match (&config.branches, default_branch) {
             (Some(patterns), _) => patterns.iter().any(|pattern| pattern.matches(name)),
@@ -36,5 +49,24 @@ impl Channel {
             return Ok(channel);
         }
         Err(format!("`{name}` is not a release branch (the setting `branches` lists them)"))
+    }
+
+    /// The token that the request, the branch or the settings name.
+    pub(super) fn named_token(&self, config: &Config, request: &Request) -> Option<Token> {
+        [&request.prerelease_token, &self.prerelease, &self.token, &config.prerelease_token]
+            .into_iter()
+            .flatten()
+            .next()
+            .cloned()
+    }
+
+    /// For the strategy `tags`: the token of this run's prerelease, if it makes one. What is forced is final unless asked.
+    pub fn series(&self, config: &Config, request: &Request) -> Option<Token> {
+        let is_prerelease = match &request.force {
+            Some(Force::Exact(version)) if version.is_prerelease() => return version.series().map(|(token, _)| token),
+            Some(force) => request.prerelease || *force == Force::Prerelease,
+            None => request.prerelease || self.prerelease.is_some(),
+        };
+        is_prerelease.then(|| self.named_token(config, request).unwrap_or_default())
     }
 }

@@ -144,8 +144,13 @@ impl<'a> Comparison<'a> {
         for phrase in project.phrases.iter().filter(|phrase| !phrase.has_replacement(&phrase.text.content, text)) {
             let stale =
                 self.base.and_then(|(_, base)| phrase.find(&phrase.text.content, &base.text).into_iter().next());
-            let stale =
-                stale.map(|span| VersionFile { text: phrase.text.clone(), span, spelling: None, is_lock: false });
+            let stale = stale.map(|span| VersionFile {
+                text: phrase.text.clone(),
+                span,
+                spelling: None,
+                is_lock: false,
+                around: Default::default(),
+            });
             let is_new =
                 |file: &VersionFile| faults.iter().flat_map(|it| &it.place).all(|place| place.path != file.text.path);
             faults.extend(stale.filter(is_new).map(|file| fault(&file, format!("write {text} there, and commit it"))));

@@ -18,6 +18,7 @@ pub enum Cause {
     Commits,
     /// A breaking change, held to a minor bump.
     CommitsBeforeOne,
+    LeavesZero,
     Promotion,
     /// The version in this file, released as it stands.
     Declared(String),
@@ -48,6 +49,7 @@ impl fmt::Display for Cause {
             Self::CommitsBeforeOne => {
                 f.write_str("the commits ask for it, and before 1.0.0 a breaking change is minor")
             }
+            Self::LeavesZero => f.write_str("the settings allow no version below 1.0.0"),
             Self::Promotion => f.write_str("the latest prerelease is promoted"),
             Self::Declared(path) => write!(f, "`{path}` declares it"),
             Self::Date => f.write_str("this commit has no date tag yet"),
@@ -63,6 +65,10 @@ impl<'a> Planner<'a> {
     pub(super) fn choose(&self, channel: &Channel, past: Past<'a>) -> Result<Option<Choice>> {
         if self.config.strategy == Strategy::Date {
             return self.choose_date(past);
+        }
+        if self.config.strategy == Strategy::Tags {
+            let choice = self.choose_by_tags(channel)?;
+            return choice.iter().try_for_each(|choice| self.guard_by_tags(choice, channel)).map(|()| choice);
         }
         let unreleased = self.read(self.facts.head, past, past.latest);
         let token = self.prerelease_token(channel, past);
@@ -90,8 +96,7 @@ impl<'a> Planner<'a> {
     fn prerelease_token(&self, channel: &Channel, past: Past) -> Option<Token> {
         let is_asked_for = self.request.prerelease || self.request.force == Some(Force::Prerelease);
         let running = past.latest.map(|known| &known.version).filter(|version| !version.is_in_development());
-        let named = [&self.request.prerelease_token, &channel.prerelease, &self.config.prerelease_token];
-        let token = named.into_iter().flatten().next().cloned().or_else(|| Some(running?.series()?.0));
+        let token = channel.named_token(self.config, self.request).or_else(|| Some(running?.series()?.0));
         (is_asked_for || channel.prerelease.is_some()).then(|| token.unwrap_or_default())
     }
 
@@ -151,7 +156,8 @@ impl<'a> Planner<'a> {
             _ => {}
         }
 
-        let has_changes = unreleased.level() > Level::None;
+        let is_running = token.is_some() && past.latest.is_some_and(|known| known.version.is_prerelease());
+        let has_changes = unreleased.level() > if is_running { Level::None } else { Level::Prerelease };
         let opens_series = requested.is_some_and(|(version, _)| version > in_progress);
         if !(has_changes || is_forced || opens_series || self.is_promotion(past, token)) {
             return Ok(None);
@@ -182,7 +188,7 @@ impl<'a> Planner<'a> {
     }
 }
 
-fn footer_choice(commit: CommitId, text: &str) -> Result<Choice> {
+pub(super) fn footer_choice(commit: CommitId, text: &str) -> Result<Choice> {
     match text.parse() {
         Ok(Force::Exact(version)) => Ok(Choice { version, cause: Cause::Footer(commit) }),
         _ => Err(Error::refused(format!("the footer `Release-As: {text}` of {} names no version", commit.short()))

@@ -7,14 +7,25 @@ use crate::config::Mode;
 use crate::error::{Error, Result};
 use crate::notes::Edition;
 use crate::notes::changelog::Changelog;
+use crate::notes::layout::Pages;
 use crate::version::Version;
 
 impl Planner<'_> {
     pub(super) fn stamps(&self, version: &Version) -> Result<Stamps> {
-        let project = &self.facts.project;
+        let project = self.facts.editable();
         let latest = || self.past().latest.map(|known| self.facts.spell(&known.version));
         let from = project.stated().ok().map(|(_, file)| file.written().to_owned()).or_else(latest);
         stamps(project, from.as_deref(), version, self.facts.spelling)
+    }
+
+    /// Adds the files of a `layout`. One that is also a version file is the layout's to write.
+    pub(super) fn add_pages(&self, edits: &mut Vec<Edit>, pages: &Pages, warnings: &mut Vec<String>) -> Result<()> {
+        if self.config.mode == Mode::Push && self.config.changelog != Some(false) {
+            let written: Vec<Edit> = pages.files(warnings)?.into_iter().filter_map(Edit::of_page).collect();
+            edits.retain(|stamp| written.iter().all(|page| page.path != stamp.path));
+            edits.extend(written);
+        }
+        Ok(())
     }
 
     pub(super) fn changelog_edit(
@@ -23,7 +34,7 @@ impl Planner<'_> {
         edition: &Edition,
         changes: &[Change],
     ) -> Result<Option<Edit>> {
-        let project = &self.facts.project;
+        let project = self.facts.editable();
         // A project whose version comes from its tags gets no commit only to start a changelog.
         let lives_on_tags = project.is_dynamic && project.files.is_empty();
         let is_usual = project.has_changelog || self.config.changelog_file.is_some() || !lives_on_tags;

@@ -1,8 +1,10 @@
 //! Everything that the planner may know about the repository and its remote.
 
+use crate::commits::convention::Evidence;
 use crate::config::Config;
 use crate::error::{Error, Place};
 use crate::history::{CommitId, History};
+use crate::notes::layout::Archive;
 use crate::notes::{Edition, Links, Templates};
 use crate::version::{Spelling, TagFormat, Version};
 use crate::workspace::{Project, VersionFile};
@@ -10,10 +12,15 @@ use crate::workspace::{Project, VersionFile};
 pub struct Facts {
     pub package: String,
     pub project: Project,
+    /// The project with its uncommitted changes, where those are edited too.
+    pub draft: Option<Project>,
     pub tag_format: TagFormat,
     /// Of tags and outputs.
     pub spelling: Spelling,
     pub history: History,
+    pub evidence: Evidence,
+    /// Set for a `layout`, once all of the history is read.
+    pub archive: Option<Archive>,
     /// What is checked out.
     pub checkout: CommitId,
     /// `checkout` is the event's merge commit, and has yet to be checked out.
@@ -32,6 +39,9 @@ pub struct Facts {
     /// Later workflow steps will use the checkout.
     pub is_job: bool,
     pub destination: Destination,
+    pub signs_tag: bool,
+    /// The checks of the commit that have not passed, where they must have.
+    pub open_checks: Vec<String>,
     pub links: Option<Links>,
     pub templates: Templates,
     /// Version files and changelogs with uncommitted changes, and what they hold now.
@@ -95,6 +105,9 @@ pub struct Known {
     pub tag: String,
     pub commit: CommitId,
     pub tag_state: TagState,
+    /// Its commit's subject is record enough.
+    pub needs_no_tag: bool,
+    pub standing: Standing,
     /// This and what follows is looked up for the latest release only.
     pub is_release_commit: bool,
     /// Tagwright began it, and so may finish it.
@@ -115,6 +128,8 @@ impl Known {
             tag,
             commit,
             tag_state,
+            needs_no_tag: false,
+            standing: Standing::Usual,
             is_release_commit: false,
             is_ours: false,
             is_from_this_run: false,
@@ -125,7 +140,7 @@ impl Known {
 
     /// A release commit without its tag is no release, unless releases get no tags.
     pub fn counts(&self, config: &Config) -> bool {
-        self.tag_state != TagState::Absent || !config.tag
+        self.tag_state != TagState::Absent || !config.tag || self.needs_no_tag
     }
 }
 
@@ -134,6 +149,16 @@ pub enum TagState {
     Absent,
     LocalOnly,
     Present,
+}
+
+/// How a release bears on this run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Standing {
+    Usual,
+    /// The run does not build on it.
+    Aside,
+    /// It is the latest, even if another is higher.
+    Foremost,
 }
 
 /// A version as somebody wrote it.
@@ -171,8 +196,12 @@ impl<'a> Past<'a> {
     /// The highest among `releases`, which come lowest first, that `head` descends from.
     pub fn of(history: &History, head: CommitId, releases: impl DoubleEndedIterator<Item = &'a Known>) -> Self {
         let ancestry = history.ancestry([head]);
-        let mut reachable = releases.rev().filter(|known| ancestry.contains(known.commit)).peekable();
-        Self { latest: reachable.peek().copied(), latest_final: reachable.find(|known| !known.version.is_prerelease()) }
+        let is_past = |known: &&Known| known.standing != Standing::Aside && ancestry.contains(known.commit);
+        let reachable: Vec<&Known> = releases.rev().filter(is_past).collect();
+        Self {
+            latest: reachable.iter().find(|known| known.standing == Standing::Foremost).or(reachable.first()).copied(),
+            latest_final: reachable.into_iter().find(|known| !known.version.is_prerelease()),
+        }
     }
 
     /// The release that the notes of `version` start from: a final release's include its prereleases.
@@ -182,6 +211,11 @@ impl<'a> Past<'a> {
 }
 
 impl Facts {
+    /// The files that a release's edits start from.
+    pub fn editable(&self) -> &Project {
+        self.draft.as_ref().unwrap_or(&self.project)
+    }
+
     pub fn spell(&self, version: &Version) -> String {
         version.spelled(self.spelling)
     }

@@ -4,7 +4,7 @@
 //! tag is made, and loses it when it is done.
 
 use super::{Label, Rank, Step};
-use crate::config::{Action, Config, Floating};
+use crate::config::{Action, Config};
 use crate::error::{Error, Result};
 use crate::version::{TagFormat, Version, is_tag_name};
 
@@ -139,13 +139,16 @@ pub(super) fn floating_tags<'a>(
 ) -> Vec<String> {
     let mut names = Vec::new();
     for depth in config.floating_tags.iter().filter(|_| !version.is_prerelease()) {
-        let count = if *depth == Floating::Major { 1 } else { 2 };
+        let count = *depth as usize + 1;
         let Some((end, _)) = text.match_indices(|c: char| !c.is_ascii_digit() && c != '!').nth(count - 1) else {
             continue;
         };
         let name = format.tag(&text[..end]);
-        let is_in_line =
-            |other: &Version| other.major() == version.major() && (count == 1 || other.minor() == version.minor());
+        let is_in_line = |other: &Version| {
+            other.major() == version.major()
+                && (count == 1 || other.minor() == version.minor())
+                && (count < 3 || other.patch() == version.patch())
+        };
         let stands_in_the_way = |(tag, other): (&str, &Version)| {
             tag == name || (other > version && !other.is_prerelease() && is_in_line(other))
         };

@@ -16,13 +16,7 @@ impl Planner<'_> {
             let free = facts.spell(&self.first_free_above(above));
             format!("force a free version, with `--force {free}` or a commit with the footer `Release-As: {free}`")
         };
-        if let Some(line) = channel.line.filter(|line| !line.contains(version)) {
-            let strongest = unreleased.changes.iter().max_by_key(|change| change.level).filter(|_| !cause.is_exact());
-            let culprit =
-                strongest.map_or(cause.to_string(), |it| format!("see {} `{}`", it.commit.id.short(), it.line));
-            return Err(Error::refused(format!("{shown} is outside {line}, the range of this branch: {culprit}"))
-                .help("revert that change here, or force a version within the range"));
-        }
+        self.guard_range(choice, channel, unreleased)?;
         if let Some(known) = facts.releases.iter().find(|known| known.version == *version) {
             let (tag, commit) = (&known.tag, known.commit.short());
             let taken = format!("{shown} is taken: {cause}, but `{tag}` is already on {commit}");
@@ -47,6 +41,31 @@ impl Planner<'_> {
                 .at(file.place())
                 .help(format!("correct that version, or {}", way_out(&declared))));
         }
+        self.guard_form(choice)
+    }
+
+    /// There a version may be lower than another branch's, or than the files'.
+    pub(super) fn guard_by_tags(&self, choice: &Choice, channel: &Channel) -> Result<()> {
+        if channel.line.is_some() {
+            self.guard_range(choice, channel, &self.read_since_last(channel))?;
+        }
+        self.guard_form(choice)
+    }
+
+    fn guard_range(&self, Choice { version, cause }: &Choice, channel: &Channel, unreleased: &Reading) -> Result<()> {
+        let shown = self.facts.spell(version);
+        if let Some(line) = channel.line.filter(|line| !line.contains(version)) {
+            let strongest = unreleased.changes.iter().max_by_key(|change| change.level).filter(|_| !cause.is_exact());
+            let culprit =
+                strongest.map_or(cause.to_string(), |it| format!("see {} `{}`", it.commit.id.short(), it.line));
+            return Err(Error::refused(format!("{shown} is outside {line}, the range of this branch: {culprit}"))
+                .help("revert that change here, or force a version within the range"));
+        }
+        Ok(())
+    }
+
+    fn guard_form(&self, Choice { version, cause }: &Choice) -> Result<()> {
+        let (facts, shown) = (self.facts, self.facts.spell(version));
         if facts.tag_format.version(&self.label(version).tag).is_none() {
             return Err(Error::refused(format!("{shown} would not be recognised as a release later: {cause}")).help(
                 "number a prerelease, as in `1.2.0-rc.1`, or write it into the files and use the strategy `declared`",
@@ -59,7 +78,7 @@ impl Planner<'_> {
     }
 
     /// A declared release makes no commit, so a file that lags would be released lagging.
-    fn guard_agreement(&self, version: &Version, path: &str) -> Result<()> {
+    pub(super) fn guard_agreement(&self, version: &Version, path: &str) -> Result<()> {
         let mut declaring = self.facts.project.files.iter().filter(|file| !file.is_lock);
         let Some(file) = declaring.find(|file| file.version().is_some_and(|own| own != *version)) else {
             return Ok(());
@@ -105,7 +124,11 @@ impl Planner<'_> {
         }
 
         let changelog = &facts.project.changelog;
-        if !cause.makes_no_edits() && self.config.commits() && Changelog::new(changelog).section(version).is_some() {
+        if !cause.makes_no_edits()
+            && self.config.commits()
+            && self.config.layout.is_none()
+            && Changelog::new(changelog).section(version).is_some()
+        {
             cautions.push(format!(
                 "`{}` already has a section for {}, which stays as it is",
                 changelog.path,
@@ -121,7 +144,7 @@ impl Planner<'_> {
         if steps.is_empty() {
             return Vec::new();
         }
-        let mut obstacles = facts.obstacles.clone();
+        let mut obstacles = [facts.obstacles.clone(), facts.editable().obstacles.clone()].concat();
         if self.pushes() {
             obstacles.extend(self.branch_obstacle());
         }

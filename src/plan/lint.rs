@@ -83,6 +83,15 @@ fn judge(config: &Config, text: &str, name: &str, way_out: &str) -> Result<(Leve
     if text.is_empty() {
         return Err(Error::refused(format!("{name} is empty")).help(way_out));
     }
+    if let Some(convention) = config.convention.as_ref().filter(|it| it.options().command.is_none()) {
+        let entries =
+            convention.entries(&Commit { message: text.to_owned(), ..Commit::default() }, &Default::default());
+        let level = entries.iter().flat_map(|entry| &entry.parsed).map(|parsed| parsed.level).max();
+        let help = format!("{way_out}; `tagwright config` shows the setting `convention`");
+        return level
+            .map(|level| (level, false))
+            .ok_or_else(|| Error::refused(format!("{name} is outside the convention")).help(help));
+    }
     let judgement = commits::judge(text, &config.lint, &config.commits);
     if judgement.broken.is_empty() {
         return Ok((judgement.level, judgement.is_revert));

@@ -2,9 +2,11 @@
 
 mod build_id;
 mod bump;
+mod by_tags;
 mod channel;
 mod check;
 mod choose;
+mod chronicle;
 mod date;
 mod description;
 mod edits;
@@ -13,6 +15,7 @@ mod follow_ups;
 mod guards;
 mod lint;
 mod model;
+mod past_releases;
 mod releases;
 mod sequence;
 mod stamps;
@@ -33,11 +36,13 @@ pub use build_id::build_id;
 pub use bump::{Bump, bump};
 pub use channel::Channel;
 pub use check::{CheckFacts, Comparison, Side, covers_any};
+pub use chronicle::pages;
 pub use description::{Description, Landmarks};
-pub use facts::{Destination, Facts, Known, Past, Position, RemoteBranch, Stated, TagState};
+pub use facts::{Destination, Facts, Known, Past, Position, RemoteBranch, Standing, Stated, TagState};
 pub use follow_ups::{due_ref, parse_due_ref};
 pub use lint::{LintFacts, Linting, lint};
 pub use model::{Edit, Ignored, Label, Plan, Reason, Release, Skip, State};
+pub use past_releases::{notes_of, release_named, replay};
 pub use step::{Rank, Step};
 pub use verbatim::{VerbatimFacts, plan as plan_verbatim, tag_name as verbatim_tag};
 pub use whole_changelog::whole_changelog;
@@ -45,6 +50,14 @@ pub use whole_changelog::whole_changelog;
 pub fn plan(config: &Config, request: &Request, facts: &Facts) -> Result<Plan> {
     let writer = Writer::new(&facts.templates, &config.commits, facts.links.as_ref())?;
     Planner { config, request, facts, writer }.plan()
+}
+
+/// Only the version that the commits and the request lead to from `facts.head`.
+pub fn next_version(config: &Config, request: &Request, facts: &Facts) -> Result<Option<Version>> {
+    let Ok(channel) = Channel::of(config, &facts.position, facts.default_branch.as_deref()) else { return Ok(None) };
+    let writer = Writer::new(&facts.templates, &config.commits, None)?;
+    let planner = Planner { config, request, facts, writer };
+    Ok(planner.choose(&channel, planner.past())?.map(|choice| choice.version))
 }
 
 struct Planner<'a> {
@@ -58,7 +71,7 @@ impl<'a> Planner<'a> {
     fn plan(&self) -> Result<Plan> {
         let facts = self.facts;
         let past = self.past();
-        let mut plan = self.empty_plan(past);
+        let mut plan = self.empty_plan();
         let channel = match Channel::of(self.config, &facts.position, facts.default_branch.as_deref()) {
             Ok(channel) => channel,
             Err(reason) => return Ok(Plan { skipped: Some(Skip { code: "branch", reason }), ..plan }),
@@ -71,12 +84,22 @@ impl<'a> Planner<'a> {
             choice if self.overtaken_by().is_some() => (None, choice.ok().flatten()),
             choice => (choice?, None),
         };
+        let is_held = due.is_some() && !facts.open_checks.is_empty();
+        let due = due.filter(|_| !is_held);
         self.add_releases(&mut plan, past, due.as_ref())?;
 
         let moved_to = past.latest.filter(|_| facts.head != facts.checkout).map(|known| self.label_of(known));
         let planned = plan.releases.last().map(|release| release.label.clone());
         plan.next = planned.or(left.map(|choice| self.label(&choice.version))).or(moved_to);
         plan.skipped = plan.releases.is_empty().then(|| self.why_not(past, plan.next.as_ref()));
+        if self.config.strategy == Strategy::Tags {
+            self.explain_by_tags(&mut plan, &channel);
+        }
+        if is_held {
+            let reason = format!("the commit's checks have not passed: {}", facts.open_checks.join(", "));
+            plan.warnings.push(reason.clone());
+            plan.skipped = plan.skipped.map(|_| Skip { code: "checks", reason });
+        }
         plan.obstacles = self.obstacles(&plan.releases);
         Ok(plan)
     }
@@ -139,20 +162,27 @@ impl<'a> Planner<'a> {
         self.past_of(self.facts.head, |known| known.counts(self.config) || latest.is_some_and(|it| it.tag == known.tag))
     }
 
+    /// Every release that the head descends from, highest first.
+    fn reachable(&self) -> Vec<&'a Known> {
+        let (ancestry, latest) = (self.facts.history.ancestry([self.facts.head]), self.past().latest);
+        let counts = |known: &&Known| known.counts(self.config) || latest.is_some_and(|it| it.tag == known.tag);
+        self.facts.releases.iter().rev().filter(|known| ancestry.contains(known.commit)).filter(counts).collect()
+    }
+
     fn past_of(&self, head: CommitId, keep: impl Fn(&Known) -> bool) -> Past<'a> {
         Past::of(&self.facts.history, head, self.facts.releases.iter().filter(|known| keep(known)))
     }
 
-    fn empty_plan(&self, past: Past) -> Plan {
+    fn empty_plan(&self) -> Plan {
         let facts = self.facts;
         let declared =
             || facts.project.declared().map(|(version, _)| Label { tag: String::new(), ..self.label(&version) });
-        let current = past.latest.map(|known| self.label_of(known)).or_else(declared);
+        let current = self.reachable().first().map(|known| self.label_of(known)).or_else(declared);
         Plan {
             build_id: build_id(self.config, facts),
             current,
             move_to: (facts.head != facts.checkout).then_some(facts.head),
-            warnings: [facts.project.warnings.clone(), facts.warnings.clone()].concat(),
+            warnings: [facts.editable().warnings.clone(), facts.warnings.clone()].concat(),
             ..Plan::new(&facts.package, &facts.project, facts.links.clone())
         }
     }
@@ -215,5 +245,8 @@ fn read_without_releases<'a>(config: &Config, facts: &'a Facts, mut range: Vec<&
         let tag = commits::trailer(&commit.message, commits::RELEASE_TRAILER);
         !tag.is_some_and(|tag| facts.releases.iter().any(|known| known.commit == commit.id && known.tag == tag))
     });
-    commits::read(&facts.history, &range, &config.commits)
+    match &config.convention {
+        Some(convention) => commits::read_by_convention(&range, convention, &facts.evidence, &config.commits),
+        None => commits::read(&facts.history, &range, &config.commits),
+    }
 }

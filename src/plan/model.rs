@@ -8,6 +8,7 @@ use crate::commits::{self, Change};
 use crate::error::Error;
 use crate::history::CommitId;
 use crate::notes::Links;
+use crate::notes::layout::Page;
 use crate::stamp::Text;
 use crate::version::Level;
 use crate::workspace::Project;
@@ -21,6 +22,8 @@ pub struct Plan {
     pub current: Option<Label>,
     /// The version that this commit leads to, even if another run will release it.
     pub next: Option<Label>,
+    /// What a run that releases nothing reports, where that is not `current`.
+    pub resting: Option<Label>,
     pub build_id: String,
     /// An earlier attempt's release commit, which the checkout moves to first.
     pub move_to: Option<CommitId>,
@@ -129,5 +132,13 @@ impl Edit {
     pub fn new(file: &Text, content: &str) -> Self {
         let diff = TextDiff::from_lines(file.content.as_str(), content).unified_diff().context_radius(1).to_string();
         Self { path: file.path.clone(), content: file.encode(content), diff: diff.replace('\r', "") }
+    }
+
+    /// `None` for a page that is already so.
+    pub fn of_page(page: Page) -> Option<Self> {
+        match page {
+            Page::Written(file, content) => (file.content != content).then(|| Self::new(file, &content)),
+            Page::Copied(path, content) => Some(Self { path: path.to_owned(), content, diff: String::new() }),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Describes one release, new or resumed: its label, reasons, notes and steps.
 
 use super::choose::Choice;
-use super::{Known, Label, Past, Planner, Reason, Release, State};
+use super::{Known, Label, Past, Planner, Reason, Release, Standing, State};
 use crate::commits::Reading;
 use crate::config::Strategy;
 use crate::error::Result;
@@ -24,16 +24,22 @@ impl<'a> Planner<'a> {
         let start = past.start_of(version);
         let reading = self.read(self.facts.head, past, start);
         let edition = self.facts.edition(Some((version, &label.tag, self.facts.now)), start);
+        let pages = super::pages(self.config, self.facts, Some(version));
         let mut edits = Vec::new();
         if !is_declared {
             let stamps = self.stamps(version)?;
             warnings.extend(stamps.warnings);
             edits = stamps.edits;
-            edits.extend(self.changelog_edit(version, &edition, &reading.changes)?);
+            match &pages {
+                Some(pages) => self.add_pages(&mut edits, pages, warnings)?,
+                None if self.config.layout.is_some() => {}
+                None => edits.extend(self.changelog_edit(version, &edition, &reading.changes)?),
+            }
         }
         let has_changelog =
             self.config.commits() && edits.iter().any(|edit| edit.path == self.facts.project.changelog.path);
-        let notes = self.notes(version, is_declared, edition, &reading)?;
+        let notes =
+            pages.map_or_else(|| self.notes(version, is_declared, edition, &reading), |it| it.notes(Some(version)))?;
         let mut release = self.release(version, label, past, &reading, notes, has_changelog);
         release.cause = cause.to_string();
         release.steps = self.fresh_steps(choice, &release.label, edits, pushed)?;
@@ -46,7 +52,10 @@ impl<'a> Planner<'a> {
         let start = past.start_of(&known.version);
         let reading = self.read(known.commit, past, start);
         let edition = self.facts.edition(Some((&known.version, &known.tag, self.facts.time_of(known))), start);
-        let notes = self.notes(&known.version, self.was_declared(known), edition, &reading)?;
+        let notes = match super::pages(self.config, self.facts, None) {
+            Some(pages) => pages.notes(Some(&known.version))?,
+            None => self.notes(&known.version, self.was_declared(known), edition, &reading)?,
+        };
         let has_changelog = known.is_release_commit && self.facts.project.has_changelog;
         let state = if self.is_unfinished(known) { State::Unfinished } else { State::Complete };
         Ok(Release {
@@ -91,6 +100,9 @@ impl<'a> Planner<'a> {
             past.latest.is_some_and(|it| version.is_prerelease() && it.version.finalized() == version.finalized());
         let level = version.level_above(&past.latest_final.map(|known| known.version.clone()).unwrap_or_default());
         let level = if self.config.strategy == Strategy::Date { Level::Patch } else { level };
+        let aside =
+            self.reachable().into_iter().find(|known| known.standing == Standing::Aside && known.version < *version);
+        let previous = aside.into_iter().chain(past.latest).max_by_key(|known| &known.version);
         let is_higher_final = |known: &Known| !known.version.is_prerelease() && known.version > *version;
         let ending = match &facts.links {
             Some(links) if has_changelog => {
@@ -106,7 +118,7 @@ impl<'a> Planner<'a> {
             state: State::New,
             is_optional: false,
             follows_head: false,
-            previous: past.latest.map(|known| facts.spell(&known.version)),
+            previous: previous.map(|known| facts.spell(&known.version)),
             bump: if stays_in_series { "prerelease" } else { level.name() },
             cause: String::new(),
             is_latest: !version.is_prerelease() && !facts.releases.iter().any(is_higher_final),

@@ -55,14 +55,21 @@ impl Planner<'_> {
         edits: Vec<Edit>,
         pushed: Option<CommitId>,
     ) -> Result<Vec<Step>> {
-        let paths: Vec<String> = edits.iter().map(|edit| edit.path.clone()).collect();
-        let commits = self.config.commits() && !paths.is_empty();
+        let mut paths: Vec<String> = edits.iter().map(|edit| edit.path.clone()).collect();
+        // What an earlier command of the job wrote needs no edit now, but belongs to the release.
+        let takes_drafts = self.facts.draft.is_some() && !choice.cause.makes_no_edits();
+        paths.extend(takes_drafts.then(|| self.drafted_paths()).into_iter().flatten());
+        let commits = self.config.commits() && (!paths.is_empty() || takes_drafts);
         let follow_ups = self.follow_ups(&choice.version, label)?;
         let (mut steps, restore) = self.prepare(edits, gates(self.config, label, self.pushes())?, self.hosts());
         if commits {
             let subject = self.config.commit_message.fill(&self.facts.package, &label.version, &label.tag);
-            let message = format!("{subject}\n\n{RELEASE_TRAILER}: {}\n", label.tag);
+            let Config { git_committer_name: name, git_committer_email: email, signoff, .. } = self.config;
+            let signoff = if *signoff { format!("Signed-off-by: {name} <{email}>\n") } else { String::new() };
+            let message = format!("{subject}\n\n{signoff}{RELEASE_TRAILER}: {}\n", label.tag);
             steps.push(Step::Commit { message, paths, extra: self.config.commit_files.clone() });
+        } else if takes_drafts && self.config.mode == Mode::Push {
+            steps.push(Step::Stage { paths, extra: self.config.commit_files.clone() });
         }
         let (branch, from) = (self.branch(), pushed.unwrap_or(self.remote_tip()));
         if self.pushes() && (commits || from != self.facts.head) {
@@ -78,6 +85,16 @@ impl Planner<'_> {
         Ok(steps)
     }
 
+    fn drafted_paths(&self) -> Vec<String> {
+        let (project, templates) =
+            (self.facts.editable(), self.facts.archive.as_ref().and_then(|it| it.templates.as_ref()));
+        let outputs = templates.into_iter().flat_map(|it| &it.outputs).map(|output| &output.present);
+        let pages = outputs
+            .chain(project.has_changelog.then_some(&project.changelog))
+            .filter(|_| self.config.changelog != Some(false));
+        project.texts().chain(pages).map(|text| text.path.clone()).collect()
+    }
+
     /// `is_last` when no new release follows, so that later workflow steps work on this one.
     pub(super) fn resumed_steps(&self, known: &Known, is_last: bool) -> Result<Vec<Step>> {
         let config = self.facts.earlier_config.as_ref().unwrap_or(self.config);
@@ -85,15 +102,15 @@ impl Planner<'_> {
         let lacks_release = self.lacks_release(known);
         // Without its stamps, an earlier commit would build as another version.
         let is_stamped = known.is_release_commit || self.was_declared(known) || self.facts.project.files.is_empty();
-        let rebuild = || build_step(config).filter(|_| is_stamped);
+        let rebuild = || build_steps(config).into_iter().filter(|_| is_stamped);
         let (mut steps, mut restore) = (Vec::new(), None);
         if is_in_place {
             let stamps = if self.was_declared(known) { Vec::new() } else { self.stamps(&known.version)?.edits };
             (steps, restore) = self.prepare(stamps, Vec::new(), lacks_release);
-        } else if lacks_release && !config.assets.is_empty() {
+        } else if lacks_release && config.attaches_files() {
             steps.push(Step::CheckOutCopy);
             steps.extend(rebuild());
-            steps.push(Step::FindAssets { patterns: config.assets.clone() });
+            steps.extend(find_assets(config));
         }
         steps.extend(
             self.is_unpushed(known.commit).then(|| Step::Push { branch: self.branch(), from: self.remote_tip() }),
@@ -115,9 +132,8 @@ impl Planner<'_> {
 
     /// The steps before the first write to the remote, and the one that undoes their edits, if any.
     fn prepare(&self, edits: Vec<Edit>, gates: Vec<Step>, uploads: bool) -> (Vec<Step>, Option<Step>) {
-        let patterns = self.config.assets.clone();
-        let find = (uploads && !patterns.is_empty()).then_some(Step::FindAssets { patterns });
-        let users: Vec<Step> = build_step(self.config).into_iter().chain(gates).chain(find).collect();
+        let find = find_assets(self.config).filter(|_| uploads);
+        let users: Vec<Step> = build_steps(self.config).into_iter().chain(gates).chain(find).collect();
         // With no commit, the edits serve only the commands and the assets.
         let is_temporary = self.config.mode == Mode::TagOnly;
         let edits =
@@ -131,6 +147,8 @@ impl Planner<'_> {
         match self.facts.destination {
             Destination::Local => Step::TagLocally,
             Destination::Git => Step::TagByPush,
+            // The API takes no signature.
+            Destination::GitHub if self.facts.signs_tag => Step::TagByPush,
             Destination::GitHub => Step::TagByApi,
         }
     }
@@ -147,13 +165,22 @@ impl Planner<'_> {
     }
 }
 
-pub(super) fn build_step(config: &Config) -> Option<Step> {
-    config.active_build_command().map(|command| Step::Build { command: command.to_owned() })
+pub(super) fn build_steps(config: &Config) -> Vec<Step> {
+    let before =
+        config.before_build.iter().map(|command| Step::Run { command: command.clone(), setting: "before-build" });
+    let build = config.active_build_command().map(|command| Step::Build { command: command.to_owned() });
+    let clean = config.clean.clone().filter(|_| build.is_some()).map(|directory| Step::Clean { directory });
+    before.chain(clean).chain(build).collect()
+}
+
+pub(super) fn find_assets(config: &Config) -> Option<Step> {
+    let (patterns, optional) = (config.assets.clone(), config.attached_dist_files().to_vec());
+    config.attaches_files().then_some(Step::FindAssets { patterns, optional })
 }
 
 /// A published release may be immutable, so assets go onto a draft. The outputs need the notes either way.
 pub(super) fn hosting_steps(config: &Config, lacks_release: bool) -> Vec<Step> {
-    let hosting = match config.assets.is_empty() {
+    let hosting = match !config.attaches_files() {
         _ if !lacks_release => Vec::new(),
         true => vec![Step::CreateRelease { as_draft: false }],
         false => vec![Step::CreateRelease { as_draft: true }, Step::Upload, Step::Publish],

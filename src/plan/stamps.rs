@@ -6,7 +6,7 @@ use super::Edit;
 use crate::error::{Error, Result};
 use crate::stamp::{self, CURRENT_VERSION, NEW_VERSION, Span, Text};
 use crate::version::{Spelling, Version};
-use crate::workspace::{Phrase, Project};
+use crate::workspace::{Phrase, Project, VersionFile};
 
 #[derive(Default)]
 pub struct Stamps {
@@ -28,7 +28,10 @@ pub fn stamps(project: &Project, from: Option<&str>, version: &Version, spelling
         let claimed: Vec<Span> = phrases.iter().flat_map(|phrase| find(phrase, &file.content)).collect();
         let is_free = |span: &Span| claimed.iter().all(|other| other.end <= span.start || span.end <= other.start);
         let places = project.files.iter().filter(|it| it.text.path == file.path && is_free(&it.span));
-        let spelled = places.map(|it| (it.span.clone(), version.for_file(it.spelling.unwrap_or(spelling))));
+        let value = |it: &VersionFile| {
+            [it.around.0.as_str(), &version.for_file(it.spelling.unwrap_or(spelling)), &it.around.1].concat()
+        };
+        let spelled = places.map(|it| (it.span.clone(), value(it)));
         let mut content = stamp::replace(&file.content, spelled.collect());
         for phrase in phrases {
             let replacement = file.adapt(&phrase.rule.replace).replace(NEW_VERSION, &new);

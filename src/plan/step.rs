@@ -18,6 +18,10 @@ pub enum Step {
     Write(Edit),
     /// Later steps work in a temporary checkout of the release's commit.
     CheckOutCopy,
+    /// Deletes what git does not track there.
+    Clean {
+        directory: String,
+    },
     Build {
         command: String,
     },
@@ -28,9 +32,16 @@ pub enum Step {
     },
     FindAssets {
         patterns: Vec<Glob>,
+        /// These need not match.
+        optional: Vec<Glob>,
     },
     Commit {
         message: String,
+        paths: Vec<String>,
+        extra: Vec<Glob>,
+    },
+    /// For a release whose commit is left to somebody else.
+    Stage {
         paths: Vec<String>,
         extra: Vec<Glob>,
     },
@@ -95,9 +106,11 @@ impl Step {
         match self {
             Self::Write(_) => "write",
             Self::CheckOutCopy => "check-out-copy",
+            Self::Clean { .. } => "clean",
             Self::Build { .. } => "build",
             Self::FindAssets { .. } => "find-assets",
             Self::Commit { .. } => "commit",
+            Self::Stage { .. } => "stage",
             Self::Push { .. } => "push",
             Self::ConfirmBranch { .. } => "confirm-branch",
             Self::Advance => "advance",
@@ -125,11 +138,15 @@ impl fmt::Display for Step {
             Self::Write(edit) => write!(f, "Edit {}", code(&edit.path)),
             Self::CheckOutCopy => f.write_str("Check out the release's commit in a temporary directory"),
             Self::Build { command } | Self::Run { command, .. } => write!(f, "Run {}", code(command.trim())),
-            Self::FindAssets { patterns } => write!(f, "Find the assets {}", globs(patterns)),
+            Self::Clean { directory } => write!(f, "Clear {} of earlier builds", code(directory)),
+            Self::FindAssets { patterns, optional } => {
+                write!(f, "Find the assets {}", globs(&[&patterns[..], optional].concat()))
+            }
             Self::Commit { message, extra, .. } => {
                 let also = if extra.is_empty() { String::new() } else { format!(" and {}", globs(extra)) };
                 write!(f, "Commit the edits{also} as {}", code(message.lines().next().unwrap_or_default()))
             }
+            Self::Stage { .. } => f.write_str("Stage the edits"),
             Self::Push { branch, .. } => write!(f, "Push {}", code(branch)),
             Self::ConfirmBranch { branch } => write!(f, "Confirm that {} has not moved on", code(branch)),
             Self::Advance => f.write_str("Move the checkout to the release commit"),

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::follow_ups::{FollowUps, floating_tags, gates, is_due, left_undone};
-use super::sequence::{build_step, hosting_steps};
+use super::sequence::{build_steps, find_assets, hosting_steps};
 use super::{Label, Plan, Position, Rank, Release, Skip, State, Stated, Step, TagState};
 use crate::config::{Config, When};
 use crate::error::{Error, Result};
@@ -184,13 +184,11 @@ impl Planner<'_> {
             follow_ups = follow_ups.only(&facts.due);
         }
 
-        let mut steps: Vec<Step> = build_step(config).into_iter().collect();
+        let mut steps = build_steps(config);
         if state == State::New {
             steps.extend(gates(config, label, config.push)?);
         }
-        if lacks_release && !config.assets.is_empty() {
-            steps.push(Step::FindAssets { patterns: config.assets.clone() });
-        }
+        steps.extend(find_assets(config).filter(|_| lacks_release));
         if lacks_tag {
             steps.extend(follow_ups.record());
             steps.push(Step::SetTag {

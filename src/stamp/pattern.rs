@@ -8,6 +8,9 @@ use super::{Fault, Span};
 /// What `{version}` stands for in a user's regex: either spelling, and never a sentence's full stop.
 const VERSION: &str = r"(?P<version>(?:\d+!)?\d+(?:\.\d+)+(?:(?:a|b|rc)\d+)?(?:\.post\d+)?(?:\.dev\d+)?(?:-(?:(?i:alpha|beta|rc|dev|snapshot)(?:\.?\d+)?\b|[A-Za-z]+\.\d+))?(?:\+[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*)?)";
 
+/// What `{semver}` stands for: three numbers, with any prerelease of SemVer's or PEP 440's.
+const SEMVER: &str = r"(?P<version>\d+\.\d+\.\d+(?:-[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*|(?:(?:a|b|rc)\d+)?(?:\.post\d+)?(?:\.dev\d+)?)(?:\+[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*)?)";
+
 /// A regex whose group `version`, else whose first group, is the version.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
@@ -31,9 +34,10 @@ impl TryFrom<String> for Pattern {
     type Error = String;
 
     fn try_from(source: String) -> Result<Self, String> {
-        let regex = RegexBuilder::new(&format!("(?mR){}", source.replace("{version}", VERSION)))
-            .build()
-            .map_err(|error| format!("`{source}` is not a regex: {error}"))?;
+        let regex =
+            RegexBuilder::new(&format!("(?mR){}", source.replace("{version}", VERSION).replace("{semver}", SEMVER)))
+                .build()
+                .map_err(|error| format!("`{source}` is not a regex: {error}"))?;
         if regex.captures_len() < 2 {
             return Err(format!("the regex `{source}` does not mark the version: use `{{version}}` or a group"));
         }

@@ -25,6 +25,8 @@ pub use template::{TagTemplate, is_tag_name};
 pub enum Level {
     #[default]
     None,
+    /// Only the next number of a running prerelease.
+    Prerelease,
     Patch,
     Minor,
     Major,
@@ -34,6 +36,7 @@ impl Level {
     pub fn name(self) -> &'static str {
         match self {
             Self::None => "none",
+            Self::Prerelease => "prerelease",
             Self::Patch => "patch",
             Self::Minor => "minor",
             Self::Major => "major",
@@ -62,6 +65,8 @@ pub struct Version {
     build: String,
     /// The numbers as they were written, where that is not SemVer's way: `1.2` or `2026.01.05`.
     numbers: Option<String>,
+    /// The prerelease as it is to be written in SemVer, where that is not the usual way: `a.1`.
+    written_pre: Option<String>,
 }
 
 impl Version {
@@ -71,6 +76,14 @@ impl Version {
 
     pub fn minor(&self) -> u64 {
         self.core[1]
+    }
+
+    pub fn patch(&self) -> u64 {
+        self.core[2]
+    }
+
+    pub fn build(&self) -> &str {
+        &self.build
     }
 
     pub fn is_prerelease(&self) -> bool {
@@ -89,7 +102,8 @@ impl Version {
 
     /// A final version or a prerelease of a series, and not something like `1.5.0-docs`.
     pub fn is_release(&self) -> bool {
-        let is_in_series = self.series().is_some() && (self.pre.contains('.') || self.pep440_pre().is_some());
+        let is_in_series = self.series().is_some_and(|(token, _)| !token.as_str().contains('.'))
+            && (self.pre.contains('.') || self.pep440_pre().is_some());
         !self.is_prerelease() || is_in_series
     }
 
@@ -101,7 +115,7 @@ impl Version {
     pub fn bumped(&self, level: Level) -> Self {
         let [major, minor, patch] = self.core;
         let core = match level {
-            Level::None => return self.finalized(),
+            Level::None | Level::Prerelease => return self.finalized(),
             Level::Patch => [major, minor, patch.saturating_add(1)],
             Level::Minor => [major, minor.saturating_add(1), 0],
             Level::Major => [major.saturating_add(1), 0, 0],
@@ -120,7 +134,7 @@ impl Version {
         if self.pre.is_empty() {
             return Some(("dev".parse().ok()?, self.dev?));
         }
-        let (token, number) = self.pre.split_once('.').unwrap_or((&self.pre, "0"));
+        let (token, number) = self.pre.rsplit_once('.').unwrap_or((&self.pre, "0"));
         Some((token.parse().ok()?, number.parse().ok()?))
     }
 
@@ -133,9 +147,19 @@ impl Version {
         }
     }
 
+    /// As `with_series`, with the token in its own spelling.
+    pub fn with_written_series(&self, token: &Token, number: u64) -> Self {
+        Self { written_pre: Some(format!("{}.{number}", token.written())), ..self.with_series(token, number) }
+    }
+
     /// The id of a build that is `count` commits past this version.
     pub fn after_commits(self, count: u64) -> Self {
-        Self { post: Some(self.post.unwrap_or(0).saturating_add(count)), build: String::new(), ..self }
+        Self {
+            post: Some(self.post.unwrap_or(0).saturating_add(count)),
+            build: String::new(),
+            written_pre: None,
+            ..self
+        }
     }
 
     pub fn with_build(self, build: &BuildMetadata) -> Self {
@@ -164,6 +188,7 @@ impl Version {
                 text.extend(self.post.map(|number| format!(".post{number}")));
                 text.extend(self.dev.map(|number| format!(".dev{number}")));
             }
+            None if self.written_pre.is_some() => text.extend(self.written_pre.iter().map(|pre| format!("-{pre}"))),
             None => {
                 let pre = (!self.pre.is_empty()).then(|| self.pre.to_string());
                 let later = [("post", self.post), ("dev", self.dev)];

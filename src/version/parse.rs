@@ -23,6 +23,18 @@ impl FromStr for Version {
 }
 
 impl Version {
+    /// Only SemVer whose prerelease, if it has one, is `token.N`.
+    pub fn parse_strict(text: &str) -> Option<Self> {
+        let semver = semver::Version::parse(text).ok()?;
+        let build = semver.build.to_string();
+        let plain = Self { core: [semver.major, semver.minor, semver.patch], ..Self::default() };
+        if semver.pre.is_empty() {
+            return Some(Self { build, ..plain });
+        }
+        let (token, number) = semver.pre.rsplit_once('.')?;
+        Some(Self { build, ..plain.with_written_series(&token.parse().ok()?, number.parse().ok()?) })
+    }
+
     /// For text that may be anything: a bare number parses as a version, but is not meant as one.
     pub fn parse_dotted(text: &str) -> Option<Self> {
         text.parse().ok().filter(|_| text.contains('.'))
@@ -75,6 +87,7 @@ fn from_pep440(text: &str) -> Option<Version> {
     let numbers = numbers.split(|c: char| !c.is_ascii_digit() && c != '.').next()?.trim_end_matches('.');
     Some(Version {
         numbers: Some(numbers.to_owned()),
+        written_pre: None,
         epoch: parsed.epoch(),
         core: [number(0), number(1), number(2)],
         extra: (3..length).map(number).collect(),
@@ -86,7 +99,7 @@ fn from_pep440(text: &str) -> Option<Version> {
 }
 
 /// The word in a prerelease, such as `rc`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Token(String);
 
@@ -97,14 +110,29 @@ impl Token {
 
     /// `None` when the final version comes next.
     pub(super) fn next_phase(&self) -> Option<Self> {
-        [("alpha", "beta"), ("beta", "rc")]
-            .iter()
-            .find(|(own, _)| *own == self.0)
-            .map(|(_, next)| Self((*next).to_owned()))
+        let phases = [("alpha", "beta"), ("beta", "rc")];
+        phases.iter().find(|(own, _)| *own == self.as_str()).map(|(_, next)| Self((*next).to_owned()))
     }
 
+    /// In the usual spelling: `a` and `Alpha` are `alpha`.
     pub fn as_str(&self) -> &str {
+        match self.0.to_lowercase().as_str() {
+            "a" | "alpha" => "alpha",
+            "b" | "beta" => "beta",
+            "rc" => "rc",
+            "dev" => "dev",
+            _ => &self.0,
+        }
+    }
+
+    pub fn written(&self) -> &str {
         &self.0
+    }
+}
+
+impl PartialEq for Token {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_str() == other.as_str()
     }
 }
 
@@ -118,15 +146,10 @@ impl FromStr for Token {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let is_word = text.starts_with(|c: char| c.is_ascii_alphabetic())
-            && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
-        match text.to_lowercase().as_str() {
-            _ if !is_word => Err(format!("`{text}` is not a prerelease token: use a word such as `rc` or `beta`")),
-            "a" => Ok(Self("alpha".to_owned())),
-            "b" => Ok(Self("beta".to_owned())),
-            shared @ ("alpha" | "beta" | "rc" | "dev") => Ok(Self(shared.to_owned())),
-            _ => Ok(Self(text.to_owned())),
+        if Prerelease::new(text).is_ok() && text.contains(|c: char| c.is_ascii_alphabetic()) {
+            return Ok(Self(text.to_owned()));
         }
+        Err(format!("`{text}` is not a prerelease token: use a word such as `rc` or `beta`"))
     }
 }
 

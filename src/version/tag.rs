@@ -15,6 +15,8 @@ pub struct TagFormat {
     dates: Option<DateReader>,
     /// A version that counts as a release whatever its form.
     declared: Option<Version>,
+    /// Only SemVer counts, with prereleases of the form `token.N`.
+    is_strict: bool,
 }
 
 impl TagFormat {
@@ -23,11 +25,15 @@ impl TagFormat {
     }
 
     pub fn new(prefix: String, suffix: String) -> Self {
-        Self { prefix, suffix, former: Vec::new(), dates: None, declared: None }
+        Self { prefix, suffix, former: Vec::new(), dates: None, declared: None, is_strict: false }
     }
 
     pub fn with_declared(self, declared: Option<Version>) -> Self {
         Self { declared, ..self }
+    }
+
+    pub fn strict(self) -> Self {
+        Self { is_strict: true, ..self }
     }
 
     pub fn of_dates(self, dates: &DateFormat) -> Self {
@@ -73,6 +79,9 @@ impl TagFormat {
     /// The version that `tag` names, if it has this format.
     pub fn version(&self, tag: &str) -> Option<Version> {
         let text = self.version_text(tag)?;
+        if self.is_strict {
+            return Version::parse_strict(text);
+        }
         let is_it =
             |declared: &Version| [Spelling::Semver, Spelling::Pep440].iter().any(|&it| declared.spelled(it) == text);
         let numbered = || release_version(text).or_else(|| self.declared.clone().filter(is_it));

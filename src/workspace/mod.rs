@@ -1,14 +1,15 @@
 //! Finds a package's name, version files and changelog in one commit's files.
 
+mod configured;
 mod manifests;
 mod paths;
 mod project;
 mod python;
 
-use crate::config::{Config, Replacement, VersionFileRule, VersionSource};
+use crate::config::{Config, VersionSource};
 use crate::error::{Error, Result};
 use crate::git::Snapshot;
-use crate::stamp::{self, Locator, Span, Text};
+use crate::stamp::{Locator, Span, Text};
 use crate::version::{Spelling, Version};
 
 pub use paths::{expand, inside, join, matches_any, package_directory, relative};
@@ -32,6 +33,8 @@ impl Project {
             phrases: Vec::new(),
             has_changelog: changelog.is_some(),
             changelog: changelog.unwrap_or_else(|| Text::empty(&changelog_path)),
+            license: String::new(),
+            obstacles: Vec::new(),
             warnings: Vec::new(),
         };
         let mut search = Search { snapshot, project, detects: config.detect_version_files, expects_file: false };
@@ -40,7 +43,10 @@ impl Project {
         manifests::version_file(&mut search)?;
         manifests::npm(&mut search)?;
         for rule in &config.version_files {
-            search.add_configured(rule).map_err(|error| error.setting("version-files"))?;
+            match search.add_configured(rule).map_err(|error| error.setting("version-files")) {
+                Err(error) if rule.is_optional() => search.project.obstacles.push(error),
+                added => added?,
+            }
         }
         if let Some(VersionSource::File(rule)) = &config.version_from {
             search.add_source(rule).map_err(|error| error.setting("version-from"))?;
@@ -135,76 +141,6 @@ impl Search<'_> {
             (Some(text), Some(name)) => self.add_lock(&text, &Locator::LockEntry(name.to_owned()), spelling),
             _ => Ok(()),
         }
-    }
-
-    fn add_phrase(&mut self, rule: &Replacement) -> Result<()> {
-        let missing = || {
-            Error::usage(format!("`{}`, which is to have the version replaced, does not exist", rule.path))
-                .help("commit it, or correct the path, which cannot be a glob")
-        };
-        match self.read_named(&rule.path).and_then(|text| text.ok_or_else(missing)) {
-            Ok(text) => self.project.phrases.push(Phrase { text, rule: rule.clone() }),
-            Err(error) if rule.optional => self.project.warnings.push(error.message),
-            Err(error) => return Err(error),
-        }
-        Ok(())
-    }
-
-    /// Every place that `rule` finds, of which there must be one.
-    fn places(&self, rule: &VersionFileRule) -> Result<Vec<VersionFile>> {
-        let path = rule.path();
-        let text = self.read_named(path)?.ok_or_else(|| {
-            Error::usage(format!("the version file `{path}` is not in the commit"))
-                .help("commit it, or correct the path, which cannot be a glob")
-        })?;
-        let is_python = [".py", ".pyi", "pyproject.toml", "setup.cfg"].iter().any(|end| path.ends_with(end));
-        let usual = match rule.locator {
-            _ if is_python => Some(Spelling::Pep440),
-            Locator::WholeFile => None,
-            _ => Some(Spelling::Semver),
-        };
-        let files = VersionFile::at(&text, rule.locator.locate_as_written(&text)?, rule.spelling().or(usual));
-        if files.is_empty() {
-            return Err(Error::usage(format!("the version file `{path}` has no {}", rule.sought()))
-                .help("correct the file or the setting; `regex` can mark any place that `key` and `variable` miss"));
-        }
-        Ok(files)
-    }
-
-    fn add_source(&mut self, rule: &VersionFileRule) -> Result<()> {
-        let first = self.places(rule)?.swap_remove(0);
-        let spelling = first.spelling.filter(|&spelling| spelling == Spelling::Pep440).or(rule.spelling());
-        let source = VersionFile { span: stamp::trimmed(first.span.start, first.written()), spelling, ..first };
-        self.prefer(vec![source.clone().without_v()]);
-        // Of files that agree, the first is the one that messages point at.
-        self.project.files.rotate_right(1);
-        self.project.source = Some(source);
-        Ok(())
-    }
-
-    fn add_configured(&mut self, rule: &VersionFileRule) -> Result<()> {
-        let path = rule.path();
-        let files: Vec<VersionFile> = self.places(rule)?.into_iter().map(VersionFile::without_v).collect();
-        // A regex marks the version itself; any other value has to be a version and nothing more.
-        let is_version = |file: &VersionFile| {
-            let parsed = Version::parse_dotted(file.written());
-            file.written().is_empty()
-                || parsed.is_some_and(|it| it.is_release() || it.is_in_development() || it.is_placeholder())
-        };
-        if let Some(file) = files.iter().find(|file| !is_version(file) && !matches!(rule.locator, Locator::Regex(_))) {
-            return Err(Error::usage(format!("`{}` in `{path}` is more than a version, or none", file.written()))
-                .at(file.place())
-                .help("write a version there, or mark the part to replace with `regex`"));
-        }
-        self.prefer(files);
-        Ok(())
-    }
-
-    /// What is configured wins over what was found, which matters for the spelling.
-    fn prefer(&mut self, files: Vec<VersionFile>) {
-        let is_same = |a: &VersionFile, b: &VersionFile| a.text.path == b.text.path && a.span == b.span;
-        self.project.files.retain(|found| !files.iter().any(|file| is_same(file, found)));
-        self.project.files.extend(files);
     }
 }
 

@@ -23,6 +23,10 @@ pub struct Project {
     /// Empty when there is none yet.
     pub changelog: Text,
     pub has_changelog: bool,
+    /// `license` in the manifest.
+    pub license: String,
+    /// What leaves the version as it is, but stops a release.
+    pub obstacles: Vec<Error>,
     pub warnings: Vec<String>,
 }
 
@@ -35,6 +39,8 @@ pub struct VersionFile {
     pub spelling: Option<Spelling>,
     /// A lock file follows the version and never declares it.
     pub is_lock: bool,
+    /// What is written before and after the version, where the span is a whole value such as a tag.
+    pub around: (String, String),
 }
 
 /// A file in which the version is found by its present value.
@@ -46,7 +52,10 @@ pub struct Phrase {
 
 impl VersionFile {
     pub(super) fn at(text: &Text, spans: Vec<Span>, spelling: Option<Spelling>) -> Vec<Self> {
-        spans.into_iter().map(|span| Self { text: text.clone(), span, spelling, is_lock: false }).collect()
+        spans
+            .into_iter()
+            .map(|span| Self { text: text.clone(), span, spelling, is_lock: false, around: Default::default() })
+            .collect()
     }
 
     pub(super) fn without_v(self) -> Self {
@@ -54,7 +63,8 @@ impl VersionFile {
     }
 
     pub fn written(&self) -> &str {
-        &self.text.content[self.span.clone()]
+        let (value, (before, after)) = (&self.text.content[self.span.clone()], &self.around);
+        value.strip_prefix(before).and_then(|rest| rest.strip_suffix(after.trim_end())).map_or(value, str::trim_end)
     }
 
     pub fn version(&self) -> Option<Version> {

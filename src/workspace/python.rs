@@ -25,6 +25,9 @@ const TAG_READERS: [&str; 7] = [
 pub fn discover(search: &mut Search) -> Result<()> {
     if let Some(text) = search.read("pyproject.toml")? {
         let document = stamp::parse_toml(&text.content).map_err(|fault| fault.in_file(&text))?;
+        let licenses = ["project.license-expression", "project.license", "project.license.text"];
+        let license = licenses.iter().find_map(|key| lookup(document.as_item(), key)?.as_str());
+        search.project.license = license.unwrap_or_default().to_owned();
         if takes_version_from_tags(document.as_item()) {
             search.identify(name(document.as_item()), Pep440);
             search.project.is_dynamic = true;

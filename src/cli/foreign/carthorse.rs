@@ -36,7 +36,7 @@ pub fn run(directory: Option<PathBuf>, arguments: Vec<OsString>) -> Result<()> {
         ..Options::default()
     };
     let command = if dry_run { Command::DryRun } else { Command::Release };
-    commands::run(&command, Format::Transcript, options, |_, _| Ok(())).map_err(|error| {
+    commands::run(&command, Format::Transcript, options).map_err(|error| {
         let code = error.status.unwrap_or(1);
         error.exiting_with(code)
     })

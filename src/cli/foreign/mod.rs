@@ -2,6 +2,7 @@
 
 mod build_harness;
 mod carthorse;
+pub mod psr;
 
 use std::ffi::OsString;
 
@@ -11,6 +12,7 @@ use crate::error::Result;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Tool {
+    SemanticRelease,
     Carthorse,
     ReleaseFlow,
     PublishFlow,
@@ -27,6 +29,7 @@ impl Tool {
     /// `directory` is that of `-C`.
     pub fn run(self, directory: Option<std::path::PathBuf>, arguments: Vec<OsString>) -> Result<()> {
         match self {
+            Self::SemanticRelease => psr::run(directory, arguments),
             Self::Carthorse => carthorse::run(directory, arguments),
             Self::ReleaseFlow => build_harness::release_flow(directory, arguments),
             Self::PublishFlow => build_harness::publish_flow(directory, arguments),

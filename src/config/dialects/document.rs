@@ -1,4 +1,4 @@
-//! A TOML or YAML file as plain values, each of which knows its line.
+//! A TOML, YAML, JSON or INI file as plain values, each of which knows its line.
 
 use serde_json::Value;
 
@@ -8,12 +8,22 @@ use crate::stamp::{self, Text};
 
 pub struct Document {
     file: Text,
+    syntax: Syntax,
     root: Value,
+}
+
+#[derive(Clone, Copy)]
+enum Syntax {
+    Toml,
+    Yaml,
+    Json,
+    /// The keys of this section.
+    Ini(&'static str),
 }
 
 #[derive(Clone)]
 pub struct Node<'a> {
-    file: &'a Text,
+    document: &'a Document,
     key: Vec<String>,
     pub value: &'a Value,
 }
@@ -21,18 +31,38 @@ pub struct Node<'a> {
 impl Document {
     pub fn parse(file: Text) -> Result<Self> {
         let text = &file.content;
-        let root = match yaml::is_yaml(&file.path) {
-            true => yaml::parse(text),
-            false => {
-                toml_edit::de::from_str(text).map_err(|it| (it.message().to_owned(), it.span().unwrap_or_default()))
-            }
+        let syntax = match () {
+            () if yaml::is_yaml(&file.path) => Syntax::Yaml,
+            () if text.trim_start().starts_with('{') => Syntax::Json,
+            () => Syntax::Toml,
+        };
+        let root = match syntax {
+            Syntax::Yaml => yaml::parse(text),
+            Syntax::Json => serde_json::from_str(text).map_err(|error| {
+                let start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+                (error.to_string(), start..start + error.column())
+            }),
+            _ => toml_edit::de::from_str(text).map_err(|it| (it.message().to_owned(), it.span().unwrap_or_default())),
         };
         let root = root.map_err(|(message, span)| stamp::Fault::new(message, span).in_file(&file))?;
-        Ok(Self { file, root })
+        Ok(Self { file, syntax, root })
+    }
+
+    /// One section as a table of texts; `None` if the file lacks it.
+    pub fn of_ini(file: Text, section: &'static str) -> Option<Self> {
+        let root = super::ini::section(&file.content, section)?.into();
+        Some(Self { file, syntax: Syntax::Ini(section), root })
+    }
+
+    /// A table that no file holds; `origin` and `line` are what messages show of it.
+    pub fn of_values(origin: &str, line: &str, root: Value) -> Self {
+        let mut file = Text::empty(origin);
+        line.clone_into(&mut file.content);
+        Self { file, syntax: Syntax::Ini(""), root }
     }
 
     pub fn root(&self) -> Node<'_> {
-        Node { file: &self.file, key: Vec::new(), value: &self.root }
+        Node { document: self, key: Vec::new(), value: &self.root }
     }
 }
 
@@ -43,7 +73,7 @@ impl<'a> Node<'a> {
     }
 
     fn child(&self, key: &str, value: &'a Value) -> Self {
-        Self { file: self.file, key: [&self.key[..], &[key.to_owned()]].concat(), value }
+        Self { document: self.document, key: [&self.key[..], &[key.to_owned()]].concat(), value }
     }
 
     pub fn entries(&self) -> Result<Vec<(&'a str, Self)>> {
@@ -78,18 +108,19 @@ impl<'a> Node<'a> {
     }
 
     pub fn must_be(&self, kind: &str) -> Error {
-        let name = if self.key.is_empty() { &self.file.path } else { &self.key.join(".") };
+        let name = if self.key.is_empty() { &self.document.file.path } else { &self.key.join(".") };
         self.error(format!("`{name}` has the wrong type")).help(format!("write it as {kind}"))
     }
 
     pub fn place(&self) -> Place {
-        let text = &self.file.content;
-        let start = |key: &[String]| match yaml::is_yaml(&self.file.path) {
-            true => stamp::yaml_offset(text, key),
-            false => stamp::toml_offset(text, key),
+        let Text { path, content: text, .. } = &self.document.file;
+        let start = |key: &[String]| match self.document.syntax {
+            Syntax::Yaml | Syntax::Json => stamp::yaml_offset(text, key),
+            Syntax::Toml => stamp::toml_offset(text, key),
+            Syntax::Ini(section) => Some(stamp::ini_value(text, section, key.first()?)?.start),
         };
         // A table that only its children's headers make has no place of its own.
         let start = (0..=self.key.len()).rev().find_map(|length| start(&self.key[..length])).unwrap_or(0);
-        Place::new(&self.file.path, text, start..start + text[start..].find(['\r', '\n']).unwrap_or(0))
+        Place::new(path, text, start..start + text[start..].find(['\r', '\n']).unwrap_or(0))
     }
 }

@@ -3,7 +3,9 @@
 pub mod carthorse;
 pub mod commisery;
 mod document;
+mod ini;
 pub mod poetry_bumpversion;
+pub mod psr;
 mod python;
 
 use serde_json::Value;
@@ -16,6 +18,10 @@ pub use document::{Document, Node};
 pub struct Translation {
     pub entries: Vec<Entry>,
     pub warnings: Vec<String>,
+    /// What the foreign configuration asks of a release, and tagwright does not do.
+    pub omissions: Vec<String>,
+    /// What the entries hold only as it is now.
+    pub frozen: Vec<String>,
 }
 
 /// A native setting, and the foreign line that gave it.

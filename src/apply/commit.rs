@@ -1,0 +1,112 @@
+//! The release commit, and git's hooks around it.
+
+use std::process::Command;
+
+use super::Run;
+use crate::commits::{RELEASE_TRAILER, trailer};
+use crate::config::Glob;
+use crate::error::{Error, Result};
+use crate::git::Identity;
+use crate::history::CommitId;
+use crate::report::console;
+use crate::shell::Script;
+use crate::workspace;
+
+impl Run<'_> {
+    /// Makes none if nothing has changed.
+    pub(super) fn commit(&mut self, message: &str, paths: &[String], extra: &[Glob]) -> Result<()> {
+        let (repo, config) = (&self.session.repo, self.session.config());
+        let tree = repo.tree_with(&self.files_to_commit(paths, extra)?, config.commit_staged)?;
+        if repo.has_tree(self.commit, tree)? {
+            console::note("  nothing has changed, so there is no commit");
+            return Ok(());
+        }
+        let author = config.author();
+        let author = Identity { time: self.identity.time, ..Identity::new(&author.name, &author.email)? };
+        let (tree, message) = self.hooked(tree, message, &author)?;
+        self.commit =
+            repo.commit_tree(tree, repo.head()?, &message, [&author, &self.identity], &self.session.signing())?;
+        Ok(())
+    }
+
+    pub(super) fn files_to_commit(&self, paths: &[String], extra: &[Glob]) -> Result<Vec<String>> {
+        // The backup also names the files that the build has deleted.
+        let mut all = [paths.to_vec(), self.extra_files(extra)?, self.backup.paths()].concat();
+        all.sort();
+        all.dedup();
+        // Where the commit is what `git add` would give, ignored files stay out.
+        all.retain(|path| !self.session.config().commit_staged || !self.session.repo.is_ignored(path).unwrap_or(false));
+        Ok(all)
+    }
+
+    pub(super) fn extra_files(&self, patterns: &[Glob]) -> Result<Vec<String>> {
+        let (root, directory) = (&self.session.repo.root, &self.session.directory);
+        let expand = |pattern: &Glob| {
+            let below = Glob::try_from(format!("{}/**", pattern.as_str())).ok();
+            let below = below.filter(|_| root.join(directory).join(pattern.as_str()).is_dir());
+            workspace::expand(root, directory, below.as_ref().unwrap_or(pattern))
+        };
+        let found: Result<Vec<_>> = patterns.iter().map(expand).collect();
+        Ok(found.map_err(|error| error.setting("commit-files"))?.concat())
+    }
+
+    pub(super) fn advance(&mut self) -> Result<()> {
+        self.session.repo.adopt(self.commit)?;
+        self.backup.forget();
+        self.staging = None;
+        let hook = self.hook("post-commit").filter(|_| self.commit != self.release.commit);
+        // As in git, it cannot undo the commit.
+        hook.map_or(Ok(()), Script::run).unwrap_or_else(|error| console::warn(&error.message));
+        Ok(())
+    }
+
+    pub(super) fn before_push(&self, branch: &str, from: CommitId) -> Result<()> {
+        let Some(mut hook) = self.hook("pre-push") else { return Ok(()) };
+        let remote = &self.session.config().remote;
+        hook.command.args([remote, remote]);
+        hook.with_input(&format!("refs/heads/{branch} {} refs/heads/{branch} {from}\n", self.commit))?
+            .run()
+            .map_err(with_remedy)
+    }
+
+    fn hook(&self, name: &str) -> Option<Script> {
+        let (repo, config) = (&self.session.repo, self.session.config());
+        let program = repo.hook(name).filter(|_| config.git_hooks)?;
+        Some(Script::of_program(config, Command::new(program), &format!("the git hook `{name}`"), &repo.root))
+    }
+
+    /// The tree and the message as the hooks leave them. They work on an index of their own, as for `git commit PATH`.
+    fn hooked(&self, tree: CommitId, message: &str, author: &Identity) -> Result<(CommitId, String)> {
+        let hooks = ["pre-commit", "prepare-commit-msg", "commit-msg"].map(|name| self.hook(name));
+        if hooks.iter().all(Option::is_none) {
+            return Ok((tree, message.to_owned()));
+        }
+        let scratch = tempfile::tempdir()?;
+        let (index, draft) = (scratch.path().join("index"), scratch.path().join("COMMIT_EDITMSG"));
+        fs_err::write(&draft, message)?;
+        let arguments = [vec![], vec![draft.as_os_str(), "message".as_ref()], vec![draft.as_os_str()]];
+        let tree = self.session.repo.with_index_file(tree, &index, || {
+            hooks.into_iter().zip(arguments).filter_map(|(hook, arguments)| Some((hook?, arguments))).try_for_each(
+                |(mut hook, arguments)| {
+                    hook.command
+                        .args(arguments)
+                        .env("GIT_INDEX_FILE", &index)
+                        .env("GIT_EDITOR", ":")
+                        .envs(author.variables("AUTHOR"));
+                    hook.run().map_err(with_remedy)
+                },
+            )
+        })?;
+        let (edited, tag) =
+            (String::from_utf8_lossy(&fs_err::read(&draft)?).trim_end().to_owned(), &self.release.label.tag);
+        // A re-run knows its commit by the trailer.
+        let lost = (trailer(&edited, RELEASE_TRAILER) != Some(tag)).then(|| format!("\n\n{RELEASE_TRAILER}: {tag}"));
+        Ok((tree, format!("{edited}{}\n", lost.unwrap_or_default())))
+    }
+}
+
+fn with_remedy(error: Error) -> Error {
+    error.help(
+        "its output is above; mend the cause, or release without hooks: `git-hooks = false`, or `no_git_verify = true`",
+    )
+}

@@ -1,0 +1,180 @@
+//! Python's lists and dictionaries, which templates change in place.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use minijinja::value::{Enumerator, Kwargs, Object, ObjectRepr, ValueKind, from_args};
+use minijinja::{ErrorKind, State, Value};
+
+use super::record::comparable;
+use super::{Rendered, fault};
+
+#[derive(Debug)]
+pub struct List(Mutex<Vec<Value>>);
+
+/// In the order of insertion.
+#[derive(Debug)]
+pub struct Dict(Mutex<Vec<(Value, Value)>>);
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn is_same(a: &Value, b: &Value) -> bool {
+    let (a, b) = comparable(a.clone(), b.clone());
+    a == b
+}
+
+/// Comparing or printing a collection that holds itself would never end.
+fn refuse_cycle(holder: *const (), value: &Value) -> Rendered<()> {
+    let own =
+        |address: *const ()| if address == holder { Err(fault("a collection cannot hold itself")) } else { Ok(()) };
+    let inner: Vec<Value> = match (value.downcast_object_ref::<List>(), value.downcast_object_ref::<Dict>()) {
+        (Some(list), _) => own(std::ptr::from_ref(list).cast()).map(|()| list.items())?,
+        (_, Some(dict)) => {
+            own(std::ptr::from_ref(dict).cast()).map(|()| dict.pairs().into_iter().map(|it| it.1).collect())?
+        }
+        _ if value.kind() == ValueKind::Seq => value.try_iter()?.collect(),
+        _ => Vec::new(),
+    };
+    inner.iter().try_for_each(|value| refuse_cycle(holder, value))
+}
+
+impl List {
+    pub fn of<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Value {
+        Value::from_object(Self(Mutex::new(items.into_iter().map(Into::into).collect())))
+    }
+
+    fn items(&self) -> Vec<Value> {
+        locked(&self.0).clone()
+    }
+
+    fn place(&self, index: i64) -> usize {
+        let length = locked(&self.0).len();
+        usize::try_from(index).unwrap_or_else(|_| length.saturating_sub(index.unsigned_abs() as usize)).min(length)
+    }
+}
+
+impl Object for List {
+    fn repr(self: &Arc<Self>) -> ObjectRepr {
+        ObjectRepr::Seq
+    }
+
+    fn get_value(self: &Arc<Self>, key: &Value) -> Option<Value> {
+        locked(&self.0).get(key.as_usize()?).cloned()
+    }
+
+    fn enumerate(self: &Arc<Self>) -> Enumerator {
+        Enumerator::Seq(locked(&self.0).len())
+    }
+
+    fn call_method(self: &Arc<Self>, state: &mut State, method: &str, arguments: &[Value]) -> Rendered {
+        if ["append", "extend", "insert"].contains(&method) {
+            arguments.iter().try_for_each(|value| refuse_cycle(Arc::as_ptr(self).cast(), value))?;
+        }
+        let mut items = match (method, arguments) {
+            ("append", [item]) => {
+                locked(&self.0).push(item.clone());
+                return Ok(().into());
+            }
+            ("pop", [] | [_]) => {
+                let place = self.place(arguments.first().and_then(Value::as_i64).unwrap_or(-1));
+                let mut items = locked(&self.0);
+                return if place < items.len() {
+                    Ok(items.remove(place))
+                } else {
+                    Err(fault("the list has no such item"))
+                };
+            }
+            ("extend" | "insert" | "remove" | "clear" | "reverse" | "sort", _) => self.items(),
+            _ => return Err(ErrorKind::UnknownMethod.into()),
+        };
+        match (method, arguments) {
+            ("extend", [more]) => items.extend(more.try_iter()?),
+            ("insert", [index, item]) => items.insert(self.place(index.as_i64().unwrap_or(0)), item.clone()),
+            ("remove", [item]) => _ = items.remove(position(&items, item)?),
+            ("clear", []) => items.clear(),
+            ("reverse", []) => items.reverse(),
+            ("sort", _) => {
+                let (options,): (Kwargs,) = from_args(arguments)?;
+                let options =
+                    [("case_sensitive", true), ("reverse", options.get::<Option<bool>>("reverse")?.unwrap_or(false))];
+                let options = Kwargs::from_iter(options.map(|(name, is_on)| (name, Value::from(is_on))));
+                items = minijinja::filters::sort(state, items.into(), options)?.try_iter()?.collect();
+            }
+            _ => return Err(fault(format!("`{method}` takes other arguments"))),
+        }
+        *locked(&self.0) = items;
+        Ok(().into())
+    }
+}
+
+fn position(items: &[Value], item: &Value) -> Rendered<usize> {
+    items.iter().position(|own| is_same(own, item)).ok_or_else(|| fault("the list has no such item"))
+}
+
+impl Dict {
+    pub fn of<K: Into<Value>>(pairs: impl IntoIterator<Item = (K, Value)>) -> Value {
+        Value::from_object(Self(Mutex::new(pairs.into_iter().map(|(key, value)| (key.into(), value)).collect())))
+    }
+
+    pub fn copy_of(table: &Value) -> Value {
+        Self::of(table.as_object().and_then(|table| table.try_iter_pairs()).into_iter().flatten())
+    }
+
+    fn pairs(&self) -> Vec<(Value, Value)> {
+        locked(&self.0).clone()
+    }
+
+    fn place(&self, key: &Value) -> Option<usize> {
+        locked(&self.0).iter().position(|(own, _)| own == key)
+    }
+
+    fn set(&self, key: Value, value: Value) -> Rendered<()> {
+        [&key, &value].into_iter().try_for_each(|it| refuse_cycle(std::ptr::from_ref(self).cast(), it))?;
+        match self.place(&key) {
+            Some(place) => locked(&self.0)[place].1 = value,
+            None => locked(&self.0).push((key, value)),
+        }
+        Ok(())
+    }
+}
+
+impl Object for Dict {
+    fn get_value(self: &Arc<Self>, key: &Value) -> Option<Value> {
+        self.place(key).map(|place| locked(&self.0)[place].1.clone())
+    }
+
+    fn enumerate(self: &Arc<Self>) -> Enumerator {
+        Enumerator::KeyValueIter(Box::new(self.pairs().into_iter()))
+    }
+
+    fn call_method(self: &Arc<Self>, _: &mut State, method: &str, arguments: &[Value]) -> Rendered {
+        let default = || arguments.get(1).cloned().unwrap_or(().into());
+        Ok(match (method, arguments) {
+            ("items", []) => List::of(self.pairs()),
+            ("keys", []) => List::of(self.pairs().into_iter().map(|(key, _)| key)),
+            ("values", []) => List::of(self.pairs().into_iter().map(|(_, value)| value)),
+            ("copy", []) => Self::of(self.pairs()),
+            ("setdefault", [key, ..]) => match self.get_value(key) {
+                Some(value) => value,
+                None => self.set(key.clone(), default()).map(|()| default())?,
+            },
+            ("pop", [key, ..]) => self.place(key).map_or_else(default, |place| locked(&self.0).remove(place).1),
+            ("update", _) => {
+                let pairs = arguments.iter().filter_map(|table| table.as_object()?.try_iter_pairs()).flatten();
+                pairs.collect::<Vec<_>>().into_iter().try_for_each(|(key, value)| self.set(key, value))?.into()
+            }
+            _ => return Err(ErrorKind::UnknownMethod.into()),
+        })
+    }
+}
+
+/// The methods of any sequence or map.
+pub fn call(state: &mut State, value: &Value, method: &str, arguments: &[Value]) -> Rendered {
+    let is_sequence = matches!(value.kind(), ValueKind::Seq | ValueKind::Iterable);
+    match (method, arguments) {
+        ("index", [item]) if is_sequence => position(&value.try_iter()?.collect::<Vec<_>>(), item).map(Value::from),
+        ("copy", []) if is_sequence => Ok(List::of(value.try_iter()?)),
+        _ => minijinja_contrib::pycompat::unknown_method_callback(state, value, method, arguments),
+    }
+}
