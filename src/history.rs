@@ -32,9 +32,8 @@ pub struct Commit {
     pub parents: Vec<CommitId>,
     /// With LF line ends and no other control characters.
     pub message: String,
-    /// What `message` leaves out at its two ends.
-    pub is_indented: bool,
-    pub ends_in_newline: bool,
+    /// The white space that `message` leaves out at its two ends.
+    pub padding: [String; 2],
     pub author: String,
     /// Seconds since the epoch; shown, never used for order.
     pub time: i64,
@@ -46,7 +45,7 @@ impl Commit {
     }
 
     pub fn padded_message(&self) -> String {
-        format!("{}{}{}", " ".repeat(self.is_indented.into()), self.message, "\n".repeat(self.ends_in_newline.into()))
+        [self.padding[0].as_str(), &self.message, &self.padding[1]].concat()
     }
 
     pub fn subject(&self) -> &str {

@@ -195,6 +195,7 @@ impl Repo {
             let guessed = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
             clean(&declared.unwrap_or(guessed).decode(bytes).0)
         };
+        let raw = commit.message_raw_bytes();
         // libgit2 hides the parents at a shallow boundary, which would make a cut look like a root.
         let header = commit.raw_header_bytes().split(|&byte| byte == b'\n');
         let parents = header.filter_map(|line| parse_id(str::from_utf8(line.strip_prefix(b"parent ")?).ok()?));
@@ -202,8 +203,11 @@ impl Repo {
             id: wanted,
             parents: parents.collect(),
             message: decode(commit.message_bytes()),
-            is_indented: matches!(commit.message_bytes(), [b' ' | b'\t', ..]),
-            ends_in_newline: commit.message_bytes().ends_with(b"\n"),
+            padding: [
+                &raw[..raw.len() - raw.trim_ascii_start().len()],
+                &raw.trim_ascii_start()[raw.trim_ascii().len()..],
+            ]
+            .map(|space| String::from_utf8_lossy(space).replace(['\r', '\x0c'], "")),
             author: decode(commit.author().name_bytes()),
             time: commit.time().seconds(),
         }))

@@ -1,7 +1,7 @@
 //! Describes one release, new or resumed: its label, reasons, notes and steps.
 
 use super::choose::Choice;
-use super::{Known, Label, Past, Planner, Reason, Release, Standing, State};
+use super::{Known, Label, Past, Planner, Reason, Release, State};
 use crate::commits::Reading;
 use crate::config::Strategy;
 use crate::error::Result;
@@ -42,6 +42,7 @@ impl<'a> Planner<'a> {
             pages.map_or_else(|| self.notes(version, is_declared, edition, &reading), |it| it.notes(Some(version)))?;
         let mut release = self.release(version, label, past, &reading, notes, has_changelog);
         release.cause = cause.to_string();
+        release.previous = self.previous(version, self.facts.head, past);
         release.steps = self.fresh_steps(choice, &release.label, edits, pushed)?;
         Ok(release)
     }
@@ -62,9 +63,19 @@ impl<'a> Planner<'a> {
             state,
             cause: state.cause().to_owned(),
             commit: known.commit,
+            previous: self.previous(&known.version, known.commit, past),
             steps: self.resumed_steps(known, is_last)?,
             ..self.release(&known.version, self.label_of(known), past, &reading, notes, has_changelog)
         })
+    }
+
+    /// With the strategy `tags`, that is the highest other release at `commit`, even one that was not built on.
+    fn previous(&self, version: &Version, commit: CommitId, past: Past) -> Option<String> {
+        let ancestry = self.facts.history.ancestry([commit]);
+        let highest =
+            || self.reachable().into_iter().find(|known| known.version != *version && ancestry.contains(known.commit));
+        let previous = if self.config.strategy == Strategy::Tags { highest() } else { past.latest };
+        previous.map(|known| self.facts.spell(&known.version))
     }
 
     pub(super) fn was_declared(&self, known: &Known) -> bool {
@@ -100,9 +111,6 @@ impl<'a> Planner<'a> {
             past.latest.is_some_and(|it| version.is_prerelease() && it.version.finalized() == version.finalized());
         let level = version.level_above(&past.latest_final.map(|known| known.version.clone()).unwrap_or_default());
         let level = if self.config.strategy == Strategy::Date { Level::Patch } else { level };
-        let aside =
-            self.reachable().into_iter().find(|known| known.standing == Standing::Aside && known.version < *version);
-        let previous = aside.into_iter().chain(past.latest).max_by_key(|known| &known.version);
         let is_higher_final = |known: &Known| !known.version.is_prerelease() && known.version > *version;
         let ending = match &facts.links {
             Some(links) if has_changelog => {
@@ -118,7 +126,7 @@ impl<'a> Planner<'a> {
             state: State::New,
             is_optional: false,
             follows_head: false,
-            previous: previous.map(|known| facts.spell(&known.version)),
+            previous: None,
             bump: if stays_in_series { "prerelease" } else { level.name() },
             cause: String::new(),
             is_latest: !version.is_prerelease() && !facts.releases.iter().any(is_higher_final),

@@ -17,7 +17,7 @@ use crate::version::Level;
 use parser::Parser;
 
 pub use paragraphs::sort_numerically;
-pub use presets::{SCIPY_CATEGORIES, TYPED_HEADER};
+pub use presets::{EMOJI, SCIPY_CATEGORIES, TYPED_HEADER};
 
 /// A preset with the user's options on top.
 #[derive(Clone, Debug, Serialize, Deserialize)]

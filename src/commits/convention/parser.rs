@@ -159,7 +159,8 @@ impl Parser {
         };
         for (position, paragraph) in paragraphs.into_iter().enumerate() {
             let is_footer = self.take_footer(&mut parsed, &paragraph, position == 0);
-            let is_repeat = options.split_trailers && parsed.descriptions.contains(&paragraph);
+            let is_repeat =
+                options.split_trailers && options.find != Find::InMessage && parsed.descriptions.contains(&paragraph);
             if (options.keep_footers || !is_footer || position == 0) && !is_repeat {
                 parsed.descriptions.push(paragraph);
             }

@@ -6,6 +6,35 @@ use serde_json::{Value, json};
 pub const TYPED_HEADER: &str = r"(?P<type>{types})(?:\((?P<scope>[^\n]+?)\))?(?P<breaking>!)?:\s+(?P<subject>[^\n]+)";
 const FOOTER: &str = r"BREAKING[ -]CHANGE:\s?(.+)";
 
+/// One for major, six for minor, fourteen for patch, and four for no release.
+pub const EMOJI: [&str; 25] = [
+    ":boom:",
+    ":sparkles:",
+    ":children_crossing:",
+    ":lipstick:",
+    ":iphone:",
+    ":egg:",
+    ":chart_with_upwards_trend:",
+    ":ambulance:",
+    ":lock:",
+    ":bug:",
+    ":zap:",
+    ":goal_net:",
+    ":alien:",
+    ":wheelchair:",
+    ":speech_balloon:",
+    ":mag:",
+    ":apple:",
+    ":penguin:",
+    ":checkered_flag:",
+    ":robot:",
+    ":green_apple:",
+    ":checkmark:",
+    ":memo:",
+    ":construction_worker:",
+    ":recycle:",
+];
+
 pub const SCIPY_CATEGORIES: [(&str, &[&str]); 6] = [
     ("breaking", &["API", "DEP"]),
     ("feature", &["ENH", "FEAT"]),
@@ -58,13 +87,10 @@ fn typed() -> Value {
 fn emoji() -> Value {
     json!({
         "regex": r"(?P<type>{types})(?:\((?P<scope>[^)\n]+)\))?",
-        "major": [":boom:"],
-        "minor": [":sparkles:", ":children_crossing:", ":lipstick:", ":iphone:", ":egg:", ":chart_with_upwards_trend:"],
-        "patch": [
-            ":ambulance:", ":lock:", ":bug:", ":zap:", ":goal_net:", ":alien:", ":wheelchair:", ":speech_balloon:",
-            ":mag:", ":apple:", ":penguin:", ":checkered_flag:", ":robot:", ":green_apple:",
-        ],
-        "other": [":checkmark:", ":construction_worker:", ":memo:", ":recycle:"],
+        "major": EMOJI[..1],
+        "minor": EMOJI[1..7],
+        "patch": EMOJI[7..21],
+        "other": EMOJI[..],
         "untyped": "Other",
         "breaking": "",
         "linked-issues": false,

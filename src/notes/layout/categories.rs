@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Categories, Item, Pages, sorted, text};
-use crate::commits::convention::{Convention, Parsed};
+use crate::commits::convention::Parsed;
 use crate::config::ForgeChoice;
 
 const FILE_WIDTH: usize = 100;
@@ -101,8 +101,11 @@ impl Lists<'_> {
         });
         let links = links.collect::<Vec<_>>().join(", ");
         let subject = parsed.descriptions.first().map_or("", String::as_str);
-        let subject =
-            self.opening(if parsed.request.is_empty() { subject } else { Convention::without_request(subject) });
+        let is_repeated = self.pages.layout.bodies && !parsed.request.is_empty();
+        let forms = ["", "pull request "].map(|words| format!(" ({words}{})", parsed.request));
+        let subject = self.opening(
+            &forms.iter().filter(|_| is_repeated).fold(subject.to_owned(), |text, form| text.replace(form, "")),
+        );
         let body =
             parsed.descriptions.iter().skip(1).filter(|_| self.pages.layout.bodies).map(|it| format!("\n\n{it}"));
         self.entry(parsed, &format!("{subject} ({links}){}", body.collect::<String>()))

@@ -30,7 +30,7 @@ impl Pages<'_> {
             format!("### {}\n\n* {}", text::capitalized(name), entries.join("\n* "))
         };
         let row = |(name, entries): &(&String, Vec<String>)| {
-            format!("\n| {} | {} |", text::capitalized(name), entries.join("<br>"))
+            format!("\n| {} | {} |", text::titled(name), entries.join("<br>"))
         };
         let component = |component: &Component| match component {
             Component::Headers => Some(sections.iter().map(list).collect::<Vec<_>>().join("\n\n")),

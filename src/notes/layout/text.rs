@@ -55,6 +55,11 @@ pub fn capitalized(text: &str) -> String {
     first_upper(&text.to_lowercase())
 }
 
+/// Each run of letters starts with a capital.
+pub fn titled(text: &str) -> String {
+    text.split_inclusive(|c: char| !c.is_alphabetic()).map(capitalized).collect()
+}
+
 pub fn underlined(title: &str, rule: char) -> String {
     format!("{title}\n{}\n", rule.to_string().repeat(title.chars().count()))
 }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::keys::Keys;
 use super::{Node, Translator};
-use crate::commits::convention::{SCIPY_CATEGORIES, TYPED_HEADER};
+use crate::commits::convention::{EMOJI, SCIPY_CATEGORIES, TYPED_HEADER};
 use crate::error::{Error, Result};
 
 const OPTIONS: &str = "commit_parser_options";
@@ -158,7 +158,7 @@ impl Translator<'_> {
             ),
             (
                 name == "emoji" && generation.major == 9,
-                json!({"other": [":memo:", ":checkmark:"], "keep-footers": true, "split-squashes": false, "ignore-merges": false}),
+                json!({"other": EMOJI[..23], "keep-footers": true, "split-squashes": false, "ignore-merges": false}),
             ),
             (name == "emoji" && is_anywhere, json!({"find": "in-subject", "other": [], "split-squashes": false})),
         ];
@@ -180,7 +180,7 @@ impl Translator<'_> {
             // A marker with a level needs no place in `allowed_tags`.
             "emoji" if allowed.is_none() && other.is_none() => return Ok(()),
             "emoji" => {
-                table["other"] = json!([allowed, other].into_iter().flatten().flatten().collect::<Vec<_>>());
+                table["other"] = json!([allowed.unwrap_or(EMOJI.to_vec()), other.unwrap_or_default()].concat());
                 return Ok(());
             }
             "scipy" if self.generation.major < 10 => [&SCIPY_TYPES[..], &["REV"]].concat(),
