@@ -14,13 +14,14 @@ RUN touch src/main.rs && cargo build --release --locked
 
 FROM ${RUNTIME_IMAGE}
 # Build commands run as root in the runner's checkout, which git distrusts unless told otherwise.
+# git-lfs is for the hooks that it installs, and openssh-client for signing.
 # setuptools is for the projects whose version only `setup.py` knows.
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends ca-certificates git libssl3 \
+    && apt-get install --yes --no-install-recommends ca-certificates git git-lfs libssl3 openssh-client \
     && rm -rf /var/lib/apt/lists/* \
     && git config --system --add safe.directory '*' \
     && python -m pip install --no-cache-dir uv==0.13.15 setuptools==84.2.1 \
-    && for tool in carthorse release-flow publish-flow; do ln -s tagwright /usr/local/bin/$tool; done
+    && for tool in semantic-release carthorse release-flow publish-flow; do ln -s tagwright /usr/local/bin/$tool; done
 ENV PIP_ROOT_USER_ACTION=ignore PIP_DISABLE_PIP_VERSION_CHECK=1 UV_LINK_MODE=copy
 COPY --from=build /build/target/release/tagwright /usr/local/bin/tagwright
 # No shell in between: it would drop inputs with a hyphen in their name, and signals.

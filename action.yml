@@ -7,20 +7,20 @@ branding:
 # An empty input is one that was not given, so the defaults live in the program.
 inputs:
   command:
-    description: What to run, one of `release` (the default), `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog` and `config`.
+    description: What to run, one of `release` (the default), `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog`, `publish` and `config`.
   github_token:
     description: "A token with `contents: write`."
     default: ${{ github.token }}
   directory:
     description: The package's directory, from the workspace.
   config_file:
-    description: A TOML or YAML configuration file, from `directory`.
+    description: A TOML, YAML or JSON configuration file, from `directory`.
   package:
     description: Fail unless this is the package's name.
   branch:
     description: The branch to release, where neither the checkout nor the event names it.
   strategy:
-    description: Where the version comes from, one of `auto` (the default), `commits`, `declared`, `date` and `verbatim`.
+    description: Where the version comes from, one of `auto` (the default), `commits`, `tags`, `declared`, `date` and `verbatim`.
   mode:
     description: "`push` (the default) commits to the branch; `tag-only` makes no commit."
   tag_format:
@@ -44,7 +44,7 @@ inputs:
   commit:
     description: "`false` leaves the edits uncommitted and tags the commit as it is."
   tag:
-    description: "`false` makes no tag, and so no GitHub release."
+    description: "`false` makes no tag, and so no GitHub release. A tag's name selects `publish` for that release."
   push:
     description: "`false` keeps the commit and the tag local."
   changelog:
@@ -61,6 +61,8 @@ inputs:
     description: The name on the commit and the tag. The default is the Actions bot's.
   git_committer_email:
     description: The address on the commit and the tag. The default is the Actions bot's.
+  ssh_private_signing_key:
+    description: A private SSH key with no passphrase, to sign the commit and the tag with.
   base:
     description: For `check`, the branch or commit to compare with. The default is the pull request's base.
   paths:
@@ -71,6 +73,32 @@ inputs:
     description: For `check`, the level of a bump to commit to the pull request's branch instead of failing.
   write:
     description: For `id`, `true` puts the id into the `VERSION` file.
+
+  # The inputs of python-semantic-release's Actions.
+  compat:
+    description: The generation that its configuration is written for, one of `psr7`, `psr8`, `psr9` and `psr10`.
+  no_operation_mode:
+    description: "`true` is a dry run whose output `released` says whether a release is due."
+  strict:
+    description: "`true` fails when there is nothing to release."
+  verbosity:
+    description: "`2` shows requests and whole lists."
+  root_options:
+    description: The flags before `version` in generations 8 and 9, such as `--noop`.
+  additional_options:
+    description: The flags after `publish` in generation 7, such as `-D branch=main`.
+  ssh_public_signing_key:
+    description: Has no effect; the private key holds it.
+  pypi_token:
+    description: Selects generation 7. Nothing is uploaded to a package index.
+  pypi_username:
+    description: As `pypi_token`.
+  pypi_password:
+    description: As `pypi_token`.
+  repository_username:
+    description: As `pypi_token`.
+  repository_password:
+    description: As `pypi_token`.
 
   # commisery-action's inputs.
   token:

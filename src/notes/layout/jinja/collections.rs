@@ -13,7 +13,11 @@ pub struct List(Mutex<Vec<Value>>);
 
 /// In the order of insertion.
 #[derive(Debug)]
-pub struct Dict(Mutex<Vec<(Value, Value)>>);
+pub struct Dict {
+    pairs: Mutex<Vec<(Value, Value)>>,
+    /// A key that it lacks gives an empty list.
+    has_default: bool,
+}
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -114,7 +118,18 @@ fn position(items: &[Value], item: &Value) -> Rendered<usize> {
 
 impl Dict {
     pub fn of<K: Into<Value>>(pairs: impl IntoIterator<Item = (K, Value)>) -> Value {
-        Value::from_object(Self(Mutex::new(pairs.into_iter().map(|(key, value)| (key.into(), value)).collect())))
+        Self::with_default(pairs, false)
+    }
+
+    pub fn with_default<K: Into<Value>>(pairs: impl IntoIterator<Item = (K, Value)>, has_default: bool) -> Value {
+        Value::from_object(Self {
+            pairs: Mutex::new(pairs.into_iter().map(|(key, value)| (key.into(), value)).collect()),
+            has_default,
+        })
+    }
+
+    fn stored(&self, key: &Value) -> Option<Value> {
+        self.place(key).map(|place| locked(&self.pairs)[place].1.clone())
     }
 
     pub fn copy_of(table: &Value) -> Value {
@@ -122,18 +137,18 @@ impl Dict {
     }
 
     fn pairs(&self) -> Vec<(Value, Value)> {
-        locked(&self.0).clone()
+        locked(&self.pairs).clone()
     }
 
     fn place(&self, key: &Value) -> Option<usize> {
-        locked(&self.0).iter().position(|(own, _)| own == key)
+        locked(&self.pairs).iter().position(|(own, _)| own == key)
     }
 
     fn set(&self, key: Value, value: Value) -> Rendered<()> {
         [&key, &value].into_iter().try_for_each(|it| refuse_cycle(std::ptr::from_ref(self).cast(), it))?;
         match self.place(&key) {
-            Some(place) => locked(&self.0)[place].1 = value,
-            None => locked(&self.0).push((key, value)),
+            Some(place) => locked(&self.pairs)[place].1 = value,
+            None => locked(&self.pairs).push((key, value)),
         }
         Ok(())
     }
@@ -141,7 +156,7 @@ impl Dict {
 
 impl Object for Dict {
     fn get_value(self: &Arc<Self>, key: &Value) -> Option<Value> {
-        self.place(key).map(|place| locked(&self.0)[place].1.clone())
+        self.stored(key).or_else(|| self.has_default.then(|| List::of::<Value>([])))
     }
 
     fn enumerate(self: &Arc<Self>) -> Enumerator {
@@ -155,11 +170,12 @@ impl Object for Dict {
             ("keys", []) => List::of(self.pairs().into_iter().map(|(key, _)| key)),
             ("values", []) => List::of(self.pairs().into_iter().map(|(_, value)| value)),
             ("copy", []) => Self::of(self.pairs()),
-            ("setdefault", [key, ..]) => match self.get_value(key) {
+            ("get", [key, ..]) => self.stored(key).unwrap_or_else(default),
+            ("setdefault", [key, ..]) => match self.stored(key) {
                 Some(value) => value,
                 None => self.set(key.clone(), default()).map(|()| default())?,
             },
-            ("pop", [key, ..]) => self.place(key).map_or_else(default, |place| locked(&self.0).remove(place).1),
+            ("pop", [key, ..]) => self.place(key).map_or_else(default, |place| locked(&self.pairs).remove(place).1),
             ("update", _) => {
                 let pairs = arguments.iter().filter_map(|table| table.as_object()?.try_iter_pairs()).flatten();
                 pairs.collect::<Vec<_>>().into_iter().try_for_each(|(key, value)| self.set(key, value))?.into()
@@ -177,4 +193,19 @@ pub fn call(state: &mut State, value: &Value, method: &str, arguments: &[Value])
         ("copy", []) if is_sequence => Ok(List::of(value.try_iter()?)),
         _ => minijinja_contrib::pycompat::unknown_method_callback(state, value, method, arguments),
     }
+}
+
+/// Python's `in`.
+pub fn contains(state: &mut State, item: Value, holder: Value) -> Rendered<bool> {
+    match (holder.downcast_object_ref::<Dict>(), holder.kind()) {
+        (Some(dict), _) => Ok(dict.place(&item).is_some()),
+        (_, ValueKind::Seq | ValueKind::Iterable) => Ok(holder.try_iter()?.any(|own| is_same(&own, &item))),
+        _ => state.perform_test("in", &[item, holder]),
+    }
+}
+
+/// What a variable keeps: a slice, a sum or a filter's result becomes a list that can be changed.
+pub fn kept(value: Value) -> Rendered {
+    let is_fixed = value.kind() == ValueKind::Iterable || value.downcast_object_ref::<Vec<Value>>().is_some();
+    Ok(if is_fixed { List::of(value.try_iter()?) } else { value })
 }

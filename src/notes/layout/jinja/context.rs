@@ -122,9 +122,8 @@ fn actor(signature: &Signature) -> Value {
 }
 
 fn elements(pages: &Pages, categories: &Categories) -> Value {
-    Dict::of(
-        categories.iter().map(|(name, items)| (name.as_str(), List::of(items.iter().map(|item| entry(pages, item))))),
-    )
+    let list = |items: &[Item]| List::of(items.iter().map(|item| entry(pages, item)));
+    Dict::with_default(categories.iter().map(|(name, items)| (name.as_str(), list(items))), true)
 }
 
 fn entry(pages: &Pages, item: &Item) -> Value {

@@ -1,17 +1,15 @@
-//! The filters for links and text, and those of Jinja's own that minijinja lacks or has otherwise.
+//! The filters for links and text.
 
 use minijinja::value::{Kwargs, Rest};
-use minijinja::{Environment, State, Value, filters};
+use minijinja::{Environment, Value};
 
 use super::super::{Pages, Site, text};
-use super::collections::{Dict, List};
-use super::{Rendered, fault, read_text, strings};
+use super::collections::List;
+use super::{Rendered, fault, read_text};
 use crate::commits::convention::sort_numerically;
 use crate::config::ForgeChoice;
 
 pub fn add(environment: &mut Environment, pages: &Pages) {
-    minijinja_contrib::add_to_environment(environment);
-    add_jinjas(environment);
     add_links(environment, &pages.archive.site);
     let index_site = pages.archive.index_site.clone();
     environment.add_filter(
@@ -87,42 +85,4 @@ fn add_links(environment: &mut Environment, site: &Site) {
             },
         );
     }
-}
-
-fn add_jinjas(environment: &mut Environment) {
-    environment.add_filter("list", |state: &State, value: Value| -> Rendered {
-        Ok(List::of(filters::list(state, value)?.try_iter()?))
-    });
-    environment.add_filter("sort", |state: &State, value: Value, reverse: Option<bool>, options: Kwargs| -> Rendered {
-        let given = options.args().map(|name| Ok((name.to_owned(), options.peek::<Value>(name)?)));
-        let options =
-            given.chain(reverse.map(|it| Ok(("reverse".to_owned(), it.into())))).collect::<Rendered<Kwargs>>()?;
-        Ok(List::of(filters::sort(state, value, options)?.try_iter()?))
-    });
-    environment.add_function("dict", |tables: Rest<minijinja::value::ValueOrKwargs>| {
-        let tables = tables.into_values();
-        Dict::of(tables.iter().filter_map(|table| table.as_object()?.try_iter_pairs()).flatten())
-    });
-    for name in ["length", "count"] {
-        environment.add_filter(name, |value: Value| -> Rendered<usize> {
-            let length = if value.is_undefined() {
-                Some(0)
-            } else {
-                value.len().or_else(|| Some(value.try_iter().ok()?.count()))
-            };
-            length.ok_or_else(|| fault(format!("a {} has no length", value.kind())))
-        });
-    }
-    for name in ["e", "escape", "forceescape"] {
-        environment.add_filter(name, move |value: Value| match value.is_safe() && name != "forceescape" {
-            true => value,
-            false => Value::from_safe_string(text::html_escaped(&value.to_string())),
-        });
-    }
-    environment.add_filter("center", |words: String, width: Option<i64>| {
-        strings::padded(&words, "center", width.unwrap_or(80), ' ')
-    });
-    environment.add_filter("wordcount", |words: String| {
-        words.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|it| !it.is_empty()).count()
-    });
 }

@@ -1,5 +1,6 @@
 //! Renders templates that were written for Jinja in Python.
 
+mod builtins;
 mod collections;
 mod context;
 mod filters;
@@ -87,6 +88,7 @@ impl Engine {
             None => collections::call(state, value, method, arguments),
         });
         rewrite::add_operators(&mut environment);
+        builtins::add(&mut environment);
         filters::add(&mut environment, pages);
         Ok(Self { environment, directory: templates.path.clone(), read: pages.archive.read.clone() })
     }

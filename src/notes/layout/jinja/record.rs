@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
-use minijinja::value::{DynObject, Object, ObjectRepr};
+use minijinja::value::{DynObject, Object, ObjectRepr, ValueKind};
 use minijinja::{ErrorKind, State, Value};
 
 use super::super::text;
@@ -50,8 +50,9 @@ impl Object for Record {
     fn call_method(self: &Arc<Self>, _: &mut State, method: &str, arguments: &[Value]) -> Rendered {
         match (method, &self.rank, arguments.first().and_then(Value::as_str)) {
             ("strftime", Some(Rank::Moment(moment)), Some(format)) => {
-                let format =
-                    format.replace("%f", "%6f").replace("%Z", if moment.offset().is_zero() { "UTC" } else { "UTC%:z" });
+                let zone = if moment.offset().is_zero() { "UTC" } else { "UTC%:z" };
+                let others = [("%f", "%6f"), ("%Z", zone), ("%c", "%a %b %e %T %Y"), ("%x", "%D"), ("%X", "%T")];
+                let format = others.iter().fold(format.to_owned(), |format, (python, own)| format.replace(python, own));
                 jiff::fmt::strtime::format(&format, moment).map(Value::from).map_err(fault)
             }
             _ => self
@@ -84,6 +85,15 @@ pub fn comparable(left: Value, right: Value) -> (Value, Value) {
         Some(Value::from(Record { rank: Some(rank), ..Record::default() }))
     };
     (like(&left, &right).unwrap_or(left.clone()), like(&right, &left).unwrap_or(right))
+}
+
+/// What Python's `float` makes of a value.
+pub fn number(value: &Value) -> Option<f64> {
+    match value.downcast_object_ref::<Record>().map(|record| &record.rank) {
+        Some(Some(Rank::Number(number))) => Some(*number as f64),
+        _ if value.kind() == ValueKind::Bool => Some(u8::from(value.is_true()).into()),
+        _ => value.to_string().trim().parse().ok().filter(|number: &f64| number.is_finite()),
+    }
 }
 
 /// A `datetime`.

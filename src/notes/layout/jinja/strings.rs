@@ -30,6 +30,7 @@ pub fn call(state: &mut State, text: &str, method: &str, arguments: &[Value]) ->
             .into(),
         "removeprefix" => text.strip_prefix(only()?).unwrap_or(text).into(),
         "removesuffix" => text.strip_suffix(only()?).unwrap_or(text).into(),
+        "format" if text.contains("!s}") => call(state, &text.replace("!s}", "}"), method, arguments)?,
         "casefold" => text.to_lowercase().into(),
         "index" => text[..text.find(only()?).ok_or_else(|| fault("the text has no such part"))?].chars().count().into(),
         "ljust" | "rjust" | "center" | "zfill" => {
