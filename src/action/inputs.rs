@@ -80,6 +80,7 @@ pub fn read(start: Option<PathBuf>) -> Result<Option<Asked>> {
         prerelease: boolean("prerelease")?.unwrap_or(false),
         prerelease_token: parsed("prerelease_token")?,
         build_metadata: parsed("build_metadata")?,
+        only_finishes: false,
     };
     let directory = input("directory").map(|directory| start.clone().unwrap_or_default().join(directory)).or(start);
     // commisery's default file need not exist.

@@ -24,9 +24,13 @@ fn bad(message: String, help: &str) -> Error {
 impl Files {
     fn add(&mut self, root: &Path, path: &str) -> Result<()> {
         let file = root.join(path);
-        if !(1..MAX_ASSET_BYTES).contains(&fs_err::metadata(&file)?.len()) {
+        let size = fs_err::metadata(&file)?.len();
+        if !(1..MAX_ASSET_BYTES).contains(&size) {
             return Err(bad(
-                format!("GitHub would refuse the asset `{path}`"),
+                format!(
+                    "GitHub would refuse the asset `{path}`, which is {}",
+                    if size == 0 { "empty" } else { "too big" }
+                ),
                 "an asset must be neither empty nor 2 GiB or more",
             ));
         }
@@ -76,7 +80,17 @@ impl Run<'_> {
             }
             paths.iter().try_for_each(|path| self.assets.add(&root, path))?;
         }
-        self.assets.add_optional(&root, &self.session.directory, optional)
+        let count = self.assets.0.len();
+        self.assets.add_optional(&root, &self.session.directory, optional)?;
+        // Where a step before ours builds such files, the earlier job had its own.
+        let is_built_here = |pattern: &&Glob| {
+            workspace::expand(&self.session.repo.root, &self.session.directory, pattern).is_ok_and(|it| !it.is_empty())
+        };
+        let is_empty_copy = self.copy.is_some() && self.assets.0.len() == count;
+        if let Some(pattern) = optional.iter().filter(|_| is_empty_copy).find(is_built_here) {
+            self.leave_as_draft(&format!("no file matches `{}`", pattern.as_str()));
+        }
+        Ok(())
     }
 
     /// For an earlier release: the checkout's files belong to another commit, and publishing is for good.
@@ -88,7 +102,7 @@ impl Run<'_> {
         self.lacks_assets = true;
     }
 
-    /// So that what an earlier build left is not attached. What git tracks stays.
+    /// So that what an earlier build left is not attached. What git tracks stays, and so do other repositories.
     pub(super) fn clean(&self, directory: &str) -> Result<()> {
         let (root, path) = (
             self.root()?,
@@ -102,7 +116,7 @@ impl Run<'_> {
         }
         let entries = walkdir::WalkDir::new(workspace::inside(&root, &path)?).follow_root_links(false).into_iter();
         for entry in entries
-            .filter_entry(|entry| entry.file_name() != ".git")
+            .filter_entry(|entry| !entry.path().join(".git").exists())
             .flatten()
             .filter(|entry| !entry.file_type().is_dir())
         {

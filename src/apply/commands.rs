@@ -1,6 +1,7 @@
 //! The build command, and the commands before and after the tag.
 
-use super::Run;
+use super::{Run, Streams};
+use crate::environment::variable;
 use crate::error::{Error, Kind, Result};
 use crate::shell::Script;
 
@@ -30,9 +31,15 @@ impl Run<'_> {
         let (command, label) = (&mut script.command, &self.release.label);
         command.env("NEW_VERSION", &label.version).env("NEW_TAG", &label.tag).env("PACKAGE_NAME", &self.plan.package);
         command.env("PREVIOUS_VERSION", self.release.previous.as_deref().unwrap_or_default());
-        if self.narrator.has_stdout {
-            command.stdout(std::io::stdout()).stderr(std::io::stdout());
-        }
+        match self.narrator.streams {
+            Streams::Stderr => command.stdout(std::io::stderr()),
+            Streams::Stdout => command.stdout(std::io::stdout()).stderr(std::io::stdout()),
+            Streams::AsTheyAre => command.stdout(std::io::stdout()),
+        };
+        // In an Action the token is an input, and has no variable to pass on.
+        let is_asked_for = self.session.config().build_env.iter().any(|it| it.as_str() == "GH_TOKEN");
+        let token = self.session.environment.token.as_ref().filter(|_| is_asked_for && variable("GH_TOKEN").is_none());
+        command.envs(token.map(|token| ("GH_TOKEN", token.expose())));
         Ok(script)
     }
 

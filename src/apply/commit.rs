@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use super::Run;
-use crate::commits::{RELEASE_TRAILER, trailer};
+use crate::commits;
 use crate::config::Glob;
 use crate::error::{Error, Result};
 use crate::git::Identity;
@@ -72,7 +72,10 @@ impl Run<'_> {
     fn hook(&self, name: &str) -> Option<Script> {
         let (repo, config) = (&self.session.repo, self.session.config());
         let program = repo.hook(name).filter(|_| config.git_hooks)?;
-        Some(Script::of_program(config, Command::new(program), &format!("the git hook `{name}`"), &repo.root))
+        // Through a shell, which like git runs a script that has no `#!` line.
+        let mut command = Command::new("sh");
+        command.args(["-c", r#"exec "$0" "$@""#]).arg(program);
+        Some(Script::of_program(config, command, &format!("the git hook `{name}`"), &repo.root))
     }
 
     /// The tree and the message as the hooks leave them. They work on an index of their own, as for `git commit PATH`.
@@ -97,11 +100,7 @@ impl Run<'_> {
                 },
             )
         })?;
-        let (edited, tag) =
-            (String::from_utf8_lossy(&fs_err::read(&draft)?).trim_end().to_owned(), &self.release.label.tag);
-        // A re-run knows its commit by the trailer.
-        let lost = (trailer(&edited, RELEASE_TRAILER) != Some(tag)).then(|| format!("\n\n{RELEASE_TRAILER}: {tag}"));
-        Ok((tree, format!("{edited}{}\n", lost.unwrap_or_default())))
+        Ok((tree, commits::with_own_trailers(&String::from_utf8_lossy(&fs_err::read(&draft)?), message)))
     }
 }
 

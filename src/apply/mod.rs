@@ -33,8 +33,15 @@ pub use published::{attach_files, post_notes};
 /// How a run tells of its steps.
 pub struct Narrator {
     pub announce: fn(&Release, &Step),
-    /// Commands print there, in between the announcements, and not on stderr.
-    pub has_stdout: bool,
+    pub streams: Streams,
+}
+
+/// Where the user's commands print.
+#[derive(Clone, Copy)]
+pub enum Streams {
+    Stderr,
+    Stdout,
+    AsTheyAre,
 }
 
 pub enum Outcome {

@@ -28,7 +28,7 @@ pub fn attach_files(session: &Session, tag: &str, is_dry: bool) -> Result<usize>
         let release = session.github()?.release_of(tag)?.ok_or_else(missing)?;
         upload(session, &release, &files).map_err(|error| match error.message.contains("immutable") {
             true => error
-                .help("a published release takes no more files: build them before the release, or in `build-command`"),
+                .help("a published release takes no more files: build them before the release or in `build-command`, and leave `attach-dist-files` or `upload_to_vcs_release` on"),
             false => error,
         })?;
     }

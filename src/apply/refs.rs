@@ -2,7 +2,8 @@
 //! tag must never land without its commit.
 
 use super::{Progress, Run};
-use crate::commits::{RELEASE_TRAILER, RUN_TRAILER};
+use crate::commits::{OMITS_TRAILER, RELEASE_TRAILER, RUN_TRAILER};
+use crate::config::Strategy;
 use crate::error::{Error, Kind, Result};
 use crate::git::{Depth, Pushed, TagTarget};
 use crate::history::CommitId;
@@ -42,6 +43,9 @@ impl Run<'_> {
         let (repo, name) = (&self.session.repo, &self.release.label.tag);
         let mut message = format!("{name}\n\n{RELEASE_TRAILER}: {name}\n");
         message.extend(self.session.environment.job.run_id.as_ref().map(|run| format!("{RUN_TRAILER}: {run}\n")));
+        let config = self.session.config();
+        let omits_release = !config.vcs_release && config.strategy != Strategy::Verbatim;
+        message.extend(omits_release.then(|| format!("{OMITS_TRAILER}: release\n")));
         let object = match self.session.signing() {
             signing if signing.signs_tags => repo.signed_tag(name, self.commit, &message, &self.identity, &signing)?,
             _ => repo.tag_object(name, self.commit, &message, &self.identity)?,

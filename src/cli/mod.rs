@@ -283,7 +283,7 @@ fn options(shared: Shared, switches: &Switches) -> Options {
         directory: shared.directory,
         config_file: shared.config,
         overrides: off.chain(given).collect(),
-        request: Request { package, branch, force, prerelease, prerelease_token, build_metadata },
+        request: Request { only_finishes: false, package, branch, force, prerelease, prerelease_token, build_metadata },
         ..Options::default()
     }
 }

@@ -33,6 +33,7 @@ pub fn run(session: &Session, format: Format) -> Result<()> {
         let line = if value.is_null() { format!("# {key} is not set") } else { format!("{key} = {}", toml(&value)) };
         _ = writeln!(page, "{:<60} {DIM}# {}{DIM:#}", plain(&line), plain(&origin(&key)));
     }
+    page.extend(settings.generation.map(|generation| format!("\n# read as {generation} does")));
     _ = writeln!(page, "\n# changelog: {}", plain(&project.changelog.path));
     for file in &project.files {
         _ = writeln!(page, "{}", plain(&format!("# version file: {} has {}", file.place(), file.written())));

@@ -27,7 +27,7 @@ pub fn run(session: &Session, format: Format) -> Result<()> {
         return Err(Error::usage("there is no configuration of another tool here")
             .help("name its directory with `-C`, or its file with `--config`"));
     }
-    let text = native_form(session.config())?;
+    let text = native_form(settings)?;
     let native = parse_native(&text)?;
     let left_out = [settings.omissions.clone(), settings.frozen.clone(), settings.warnings.clone()].concat();
     let trials = trials(session, &native)?;
@@ -40,6 +40,10 @@ pub fn run(session: &Session, format: Format) -> Result<()> {
         ))?;
     } else {
         console::data(&text)?;
+        settings
+            .generation
+            .iter()
+            .for_each(|it| console::note(&format!("\nRead as {it} does; `--compat` names another.")));
         console::note(&account(&left_out, &trials));
     }
     match trials.iter().find(|trial| trial.foreign != trial.native) {
@@ -75,7 +79,8 @@ fn account(left_out: &[String], trials: &[Trial]) -> String {
     lines.push(match trials.len() {
         0 => "\nThere is no past release to replay.".to_owned(),
         all => format!(
-            "\nReplayed {all} past releases: the two configurations agree on {}, and give the released version for {}.",
+            "\nReplayed {all} past release{}: the two configurations agree on {}, and give the released version for {}.",
+            if all == 1 { "" } else { "s" },
             count(|trial| trial.foreign == trial.native),
             count(is_as_released)
         ),
@@ -87,9 +92,8 @@ fn account(left_out: &[String], trials: &[Trial]) -> String {
             if foreign == native { format!("both give {native}") } else { format!("{foreign} before, {native} after") };
         lines.push(format!("  {}: {verdict}", trial.tag));
     }
-    lines.extend(
-        (count(is_as_released) < trials.len())
-            .then(|| "A version that was forced, or made under earlier rules, differs under both.".to_owned()),
-    );
+    lines.extend((count(is_as_released) < trials.len()).then(|| {
+        "A version that was forced, tagged by hand or made under earlier rules, differs under both.".to_owned()
+    }));
     lines.join("\n")
 }

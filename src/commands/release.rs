@@ -1,7 +1,7 @@
 //! `release`.
 
 use super::{Format, make_plan};
-use crate::apply::{Narrator, Outcome, apply};
+use crate::apply::{Narrator, Outcome, Streams, apply};
 use crate::error::{Error, Result};
 use crate::gather::Purpose;
 use crate::plan::Plan;
@@ -17,7 +17,7 @@ pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
         let mut report = Report { plan: make_plan(session, Purpose::Release, refused_tag.clone())?, done: None };
         let narrator = if format == Format::Transcript {
             console::data(&transcript::opening(&report.plan))?;
-            Narrator { announce: |_, step| _ = console::data(&transcript::step(step)), has_stdout: true }
+            Narrator { announce: |_, step| _ = console::data(&transcript::step(step)), streams: Streams::Stdout }
         } else {
             console::tell(&text::plan(&report.plan));
             if !has_printed {
@@ -25,7 +25,7 @@ pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
             }
             Narrator {
                 announce: |release, step| console::step(&release.label.tag, &step.to_string()),
-                has_stdout: format == Format::VersionFirst,
+                streams: if format == Format::VersionFirst { Streams::AsTheyAre } else { Streams::Stderr },
             }
         };
         let ending = match apply(session, &report.plan, &narrator) {

@@ -21,6 +21,8 @@ pub use rules::Rules;
 
 /// Marks tagwright's own commits and tags; its value is the tag's name.
 pub const RELEASE_TRAILER: &str = "Tagwright-Release";
+/// What was left out on purpose, and so is not for a later run to finish: `tag` in a commit, `release` in a tag.
+pub const OMITS_TRAILER: &str = "Tagwright-Omits";
 /// In a tag: the workflow run that made it.
 pub const RUN_TRAILER: &str = "Tagwright-Run";
 
@@ -147,6 +149,17 @@ fn each_once<'a>(mut changes: Vec<Change<'a>>, reasons: &mut HashMap<CommitId, S
 pub fn trailer<'a>(message: &'a str, name: &str) -> Option<&'a str> {
     let (_, last_paragraph) = message.trim_end().rsplit_once("\n\n")?;
     last_paragraph.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")).map(str::trim)
+}
+
+/// `edited`, ending in our trailers of `original` whatever the edit did to them. A re-run knows its commit by those.
+pub fn with_own_trailers(edited: &str, original: &str) -> String {
+    let is_own = |line: &&str| [RELEASE_TRAILER, OMITS_TRAILER].iter().any(|name| line.starts_with(name));
+    let paragraphs =
+        edited.split("\n\n").map(|it| it.lines().filter(|line| !is_own(line)).collect::<Vec<_>>().join("\n"));
+    let rest = paragraphs.filter(|paragraph| !paragraph.is_empty()).collect::<Vec<_>>().join("\n\n");
+    let has_trailers = rest.trim_end().contains("\n\n") && !trailers::ending(&rest).trailers.is_empty();
+    let own: String = original.lines().filter(is_own).map(|line| format!("{line}\n")).collect();
+    format!("{}{}{own}", rest.trim_end(), if has_trailers { "\n" } else { "\n\n" })
 }
 
 /// Whether a later one of `commits` undoes `commit`.

@@ -1,7 +1,7 @@
 //! Decides which files configure a package.
 
 use super::dialects::{Document, Translation, carthorse, commisery, poetry_bumpversion, psr};
-use super::{Clues, Settings, native};
+use super::{Clues, Generation, Settings, native};
 use crate::error::{Error, Result};
 use crate::stamp::Text;
 
@@ -118,6 +118,11 @@ fn first_found(files: &Files, clues: &Clues) -> Result<Settings> {
 /// Puts python-semantic-release's configuration under `settings`, unless those replace it.
 fn with_psr(mut settings: Settings, sources: &psr::Sources, files: &Files, clues: &Clues) -> Result<Settings> {
     let clues = Clues { compat: clues.compat.or(settings.config.compat), ..clues.clone() };
+    // As `migrate` writes it: what such a table leaves out is tagwright's default, and not that tool's.
+    if sources.path.is_none() && settings.writes("strategy") {
+        settings.generation = clues.compat.map(|compat| Generation::latest(compat as u8));
+        return Ok(settings);
+    }
     let is_overlay = sources.path.is_some() && settings.writes_only(&[&SIDE_KEYS[..], &OVERLAY_KEYS].concat());
     if let Some(own) = settings.file.as_ref().filter(|_| !is_overlay && clues.compat.is_none()) {
         let warning = format!(

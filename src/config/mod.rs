@@ -202,7 +202,10 @@ impl Config {
                     .setting("layout"));
             }
             () if self.strategy == Strategy::Verbatim => return Ok(()),
-            () if template.is_some_and(|it| !it.has_version()) => ("tag-format", "a tag format that lacks `{version}`"),
+            () if template.is_some_and(|it| !it.has_version()) => {
+                let help = "add it, as in `v{version}`; only the strategy `verbatim` does without";
+                return Err(Error::usage("the tag format lacks `{version}`").help(help).setting("tag-format"));
+            }
             () if template.is_some_and(|it| it.around_version("").is_none()) => {
                 ("tag-format", "a tag format with `{now:…}` or a second `{version}`")
             }
@@ -336,6 +339,8 @@ pub struct Request {
     pub prerelease: bool,
     pub prerelease_token: Option<Token>,
     pub build_metadata: Option<BuildMetadata>,
+    /// No new release is begun.
+    pub only_finishes: bool,
 }
 
 impl Request {

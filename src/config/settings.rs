@@ -66,6 +66,10 @@ impl Settings {
         )
     }
 
+    pub(super) fn writes(&self, key: &str) -> bool {
+        self.written.pointer(&format!("/{}", key.replace('.', "/"))).is_some()
+    }
+
     /// Whether tagwright's own file sets some of `keys`, and no others.
     pub(super) fn writes_only(&self, keys: &[&str]) -> bool {
         self.written
@@ -75,9 +79,7 @@ impl Settings {
 
     /// What tagwright's own file sets stays.
     pub(super) fn adopt(&mut self, mut translation: Translation) -> Result<()> {
-        translation
-            .entries
-            .retain(|entry| self.written.pointer(&format!("/{}", entry.key.replace('.', "/"))).is_none());
+        translation.entries.retain(|entry| !self.writes(entry.key));
         if self.set(translation.entries.iter().map(|entry| (entry.key, &entry.value))).is_err() {
             // One by one, to find the line at fault.
             for Entry { key, value, place } in &translation.entries {

@@ -5,22 +5,33 @@ use serde_json::{Map, Value, json};
 use toml_edit::{DocumentMut, Item, Table};
 
 use super::layout::Layout;
-use super::{Config, native};
+use super::{Compat, Config, Settings, native};
 use crate::error::{Error, Result};
 use crate::stamp::Text;
 
 /// A list that is longer than this gets a line for each item.
 const WIDEST: usize = 80;
 
-/// The table `[tool.tagwright]` that gives `config`, without what is the default anyway.
-pub fn native_form(config: &Config) -> Result<String> {
-    let own = Config { compat: None, ..config.clone() };
+/// The table `[tool.tagwright]` that gives the same settings, without what is the default anyway.
+pub fn native_form(settings: &Settings) -> Result<String> {
+    // Only there do that tool's commands mean something else.
+    let compat = settings.generation.filter(|generation| generation.major == 7).map(|_| Compat::Psr7);
+    let remote_url = settings.config.remote_url.as_deref().map(without_login);
+    let own = Config { compat, remote_url, ..settings.config.clone() };
     let defaults = Config { layout: own.layout.as_ref().map(|_| Layout::default()), ..Config::default() };
     let mut table = differences(&json!(own), &json!(defaults));
     if own.layout.is_some() {
         table.entry("layout").or_insert(json!({}));
     }
     toml(&json!({"tool": {"tagwright": table}}))
+}
+
+fn without_login(url: &str) -> String {
+    let Some((scheme, rest)) = url.split_once("://").filter(|(scheme, _)| scheme.starts_with("http")) else {
+        return url.to_owned();
+    };
+    let login = rest.split('/').next().and_then(|host| host.rfind('@')).map_or(0, |at| at + 1);
+    format!("{scheme}://{}", &rest[login..])
 }
 
 pub fn parse_native(text: &str) -> Result<Config> {

@@ -1,5 +1,7 @@
 //! What a convention needs beyond the messages: each commit's files, and the answers of its command.
 
+use std::collections::HashMap;
+
 use serde::Deserialize;
 use serde_json::json;
 
@@ -46,6 +48,21 @@ pub fn evidence(session: &Session, commits: &[&Commit]) -> Result<Evidence> {
     Ok(evidence)
 }
 
+/// What the convention's command, if there is one, makes of each message that it knows.
+pub fn levels(session: &Session, commits: &[Commit], drafts: Vec<String>) -> Result<HashMap<String, Level>> {
+    let made_up = |(number, message): (u32, String)| {
+        Some(Commit { id: parse_id(&format!("{number:040}"))?, message, ..Commit::default() })
+    };
+    let drafts: Vec<Commit> = (1..).zip(drafts).filter_map(made_up).collect();
+    let (all, mut evidence) = (commits.iter().chain(&drafts).collect::<Vec<_>>(), Evidence::default());
+    let command = session.config().convention.as_ref().and_then(|convention| convention.options().command.as_ref());
+    if let Some(command) = command.filter(|_| !all.is_empty()) {
+        ask(session, command, &all, &mut evidence).map_err(|error| error.setting("convention"))?;
+    }
+    let level = |commit: &Commit| evidence.answers.get(&commit.id)?.iter().map(|parsed| parsed.level).max();
+    Ok(all.into_iter().filter_map(|commit| Some((commit.message.clone(), level(commit)?))).collect())
+}
+
 fn ask(session: &Session, command: &str, commits: &[&Commit], evidence: &mut Evidence) -> Result<()> {
     refuse_foreign_code(session, "reading the commits")?;
     let question = |commit: &&Commit| {
@@ -55,8 +72,7 @@ fn ask(session: &Session, command: &str, commits: &[&Commit], evidence: &mut Evi
     let script =
         Script::new(session.config(), command, "the convention's command", &session.repo.root.join(&session.directory));
     let output = script.with_input(&commits.iter().map(question).collect::<String>())?.output()?;
-    let subjects: std::collections::HashMap<_, _> =
-        commits.iter().map(|commit| (commit.id, commit.subject())).collect();
+    let subjects: HashMap<_, _> = commits.iter().map(|commit| (commit.id, commit.subject())).collect();
     for (number, line) in (1..).zip(output.lines()).filter(|(_, line)| !line.trim().is_empty()) {
         let bad = |cause: &dyn std::fmt::Display| {
             Error::usage(format!("line {number} of the convention command's output is no answer: {cause}")).help(

@@ -14,6 +14,13 @@ const SCISSORS: &str = " ------------------------ >8 ------------------------";
 
 /// Each target is a message file, `-` for stdin, a commit or a range. With none and no `title`, the event decides.
 pub fn messages(session: &Session, targets: &[String], title: Option<&str>) -> Result<(LintFacts, Option<Proposal>)> {
+    let (mut facts, proposal) = collect(session, targets, title)?;
+    let drafts = facts.drafts.iter().map(|(text, _)| text).chain(&facts.title).cloned().collect();
+    facts.answers = super::evidence::levels(session, &facts.commits, drafts)?;
+    Ok((facts, proposal))
+}
+
+fn collect(session: &Session, targets: &[String], title: Option<&str>) -> Result<(LintFacts, Option<Proposal>)> {
     let mut facts = LintFacts { title: title.map(|title| title.trim().to_owned()), ..LintFacts::default() };
     let is_file = |target: &&String| *target == "-" || file(session, target).is_some();
     let (files, ranges): (Vec<_>, Vec<_>) = targets.iter().partition(is_file);

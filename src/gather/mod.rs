@@ -63,9 +63,11 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
     let is_whole = purpose == Purpose::Changelog || (config.layout.is_some() && purpose.plans_writes());
     let mut obstacles = missing_means(session);
     let may_release = purpose == Purpose::Release && position.branch().is_some();
-    if may_release && !obstacles.is_empty() {
+    // By tags alone, a run that has nothing to release needs no means.
+    if may_release && !obstacles.is_empty() && config.strategy != Strategy::Tags {
         return Err(obstacles.remove(0));
     }
+    let may_release = may_release && obstacles.is_empty();
 
     let mut warnings = Vec::new();
     let expects_github = config.hosts_release() && config.forge == ForgeChoice::Auto && session.has_remote();
@@ -127,7 +129,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         walker.read_past_prerelease(head, &tags.releases)?;
     }
     tags.store_locally(session)?;
-    own_work::add_untagged(session, &mut tags, &walker.history, head)?;
+    own_work::add_untagged(session, &mut tags, &walker.history, head, head != checkout)?;
     standing::add_release_commits(config, &project, &mut tags, &walker.history, head);
     rank_releases(&mut tags);
 
@@ -244,7 +246,7 @@ fn open_checks(session: &Session, commit: CommitId) -> Result<Vec<String>> {
 
 /// True also when there is no telling, or no GitHub release is wanted.
 fn is_published(session: &Session, known: &Known) -> Result<bool> {
-    let can_ask = session.config().hosts_release() && session.can_use_github();
+    let can_ask = session.config().hosts_release() && session.can_use_github() && !known.omits_release;
     if can_ask && known.is_ours && known.tag_state == TagState::Present {
         session.github()?.is_published(&known.tag)
     } else {

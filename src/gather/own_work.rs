@@ -1,7 +1,7 @@
 //! Recognises what earlier runs left in the repository, which is the only record of them.
 
 use super::tags::TagBook;
-use crate::commits::{self, RELEASE_TRAILER, RUN_TRAILER, trailer};
+use crate::commits::{self, OMITS_TRAILER, RELEASE_TRAILER, RUN_TRAILER, trailer};
 use crate::config::Strategy;
 use crate::error::{Error, Kind, Result};
 use crate::git::parse_id;
@@ -48,7 +48,7 @@ pub fn resume_point(
     let mut found = checkout;
     while let Some(parent) = point.take() {
         for child in later.iter().filter(|commit| commit.parents == [parent]) {
-            let Some(release) = release_of(session, tags, child)? else { continue };
+            let Some(release) = release_of(session, tags, child, true)? else { continue };
             found = child.id;
             // A forced version may have been released on top of one that the remote refused.
             let wants_more = matches!(&session.request.force, Some(Force::Exact(wanted)) if *wanted > release.version);
@@ -69,12 +69,22 @@ fn earlier_twin(session: &Session, history: &History, checkout: CommitId, later:
 }
 
 /// Adds the release commits above the latest tag, which a run pushed but did not get to tag.
-pub fn add_untagged(session: &Session, tags: &mut TagBook, history: &History, head: CommitId) -> Result<()> {
+pub fn add_untagged(
+    session: &Session,
+    tags: &mut TagBook,
+    history: &History,
+    head: CommitId,
+    is_resumed: bool,
+) -> Result<()> {
     let past = Past::of(history, head, tags.releases.iter());
     let range = history.range(head, past.latest_final.map(|known| known.commit));
     let mut untagged = Vec::new();
     for commit in &range {
-        let release = release_of(session, tags, commit)?.filter(|release| release.tag_state == TagState::Absent);
+        let is_sequel = is_resumed && commit.id == head;
+        if !is_sequel && trailer(&commit.message, OMITS_TRAILER) == Some("tag") {
+            continue;
+        }
+        let release = release_of(session, tags, commit, is_sequel)?.filter(|it| it.tag_state == TagState::Absent);
         let is_open = |release: &Known| {
             let may_lie_below = session.config().strategy == Strategy::Tags && commit.id == head;
             (may_lie_below || past.latest.is_none_or(|latest| release.version > latest.version))
@@ -107,11 +117,14 @@ pub fn recognised(
         // A run that a release commit started cannot have made it.
         None => known.commit == head && !(is_release_commit && job.sha == Some(head.to_string())),
     };
-    Known { is_release_commit, is_ours, is_from_this_run: is_ours && job.is_rerun && is_this_runs, ..known.clone() }
+    let is_from_this_run = is_ours && job.is_rerun && is_this_runs;
+    let omits_release = known.commit != head && trailer(&tag_message, OMITS_TRAILER) == Some("release");
+    Known { is_release_commit, is_ours, is_from_this_run, omits_release, ..known.clone() }
 }
 
 /// The release whose commit this is. Anybody can write the trailer, so the tag or the edits must bear it out.
-fn release_of(session: &Session, tags: &TagBook, commit: &Commit) -> Result<Option<Known>> {
+/// It `is_sequel` when it follows the checkout directly, as an earlier attempt's would.
+fn release_of(session: &Session, tags: &TagBook, commit: &Commit, is_sequel: bool) -> Result<Option<Known>> {
     let claim = trailer(&commit.message, RELEASE_TRAILER).and_then(|tag| Some((tag, tags.format.version(tag)?)));
     let (Some((tag, version)), &[parent]) = (claim, &commit.parents[..]) else { return Ok(None) };
     if let Some(known) = tags.releases.iter().find(|known| known.version == version) {
@@ -135,14 +148,16 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit) -> Result<Opti
     };
     let ((was_stamped, was_listed), (is_stamped, is_listed)) = (state(&before, &version), state(&after, &version));
     let changed = session.repo.changed_paths(parent, commit.id)?;
+    let spelled = tags.format.version_text(tag).unwrap_or(tag);
     let mentions = |commit: CommitId, path: &str| {
         let text = session.repo.snapshot(commit).and_then(|snapshot| snapshot.text(path));
-        text.ok().flatten().map_or(0, |text| text.content.matches(tags.format.version_text(tag).unwrap_or(tag)).count())
+        text.ok().flatten().map_or(0, |text| text.content.matches(spelled).count())
     };
-    // Templates and builds may write the version anywhere.
-    let is_written =
-        || may_hold_any_file && changed.iter().any(|path| mentions(commit.id, path) > mentions(parent, path));
-    let holds_edits = is_stamped && (!was_stamped || (is_listed && !was_listed) || is_written());
+    // Templates and builds may write the version anywhere, or nowhere.
+    let is_written = || changed.iter().any(|path| mentions(commit.id, path) > mentions(parent, path));
+    let is_by_us = || session.repo.committer_email(commit.id).as_ref() == Some(&config.git_committer_email);
+    let is_borne_out = || may_hold_any_file && (is_written() || (is_sequel && is_by_us()));
+    let holds_edits = is_stamped && (!was_stamped || (is_listed && !was_listed) || is_borne_out());
     let is_genuine = holds_edits && changed.iter().all(is_planned);
     Ok(is_genuine.then(|| Known::new(version, tag, commit.id, TagState::Absent)))
 }

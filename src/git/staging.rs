@@ -3,18 +3,21 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use git2::build::CheckoutBuilder;
-use git2::{Index, IndexEntry, IndexTime, StatusOptions};
+use git2::build::{CheckoutBuilder, TreeUpdateBuilder};
+use git2::{Index, IndexEntry, IndexEntryExtendedFlag, IndexTime, StatusOptions};
 
 use super::{Repo, id, oid};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::history::CommitId;
 
 /// The index at one time, and the files that then differed from it.
 pub struct Staging {
     entries: BTreeMap<Vec<u8>, IndexEntry>,
-    edited: BTreeSet<Vec<u8>>,
+    edited: BTreeMap<Vec<u8>, Fingerprint>,
 }
+
+/// A file's size and time, if it exists.
+type Fingerprint = Option<(u64, std::time::SystemTime)>;
 
 fn entries(index: &Index) -> BTreeMap<Vec<u8>, IndexEntry> {
     index.iter().map(|entry| (entry.path.clone(), entry)).collect()
@@ -32,12 +35,34 @@ impl Repo {
         Ok(index)
     }
 
+    /// What `git commit` would take.
+    pub(super) fn staged_tree(&self) -> Result<git2::Tree<'_>> {
+        if self.git_directory().join("MERGE_HEAD").exists() {
+            let error = Error::usage("a merge is under way, and the release commit would take its changes");
+            return Err(error.help("commit it, or run `git merge --abort`"));
+        }
+        let mut index = self.fresh_index()?;
+        let tree = self.inner.find_tree(index.write_tree()?)?;
+        let is_intended =
+            |it: &IndexEntry| IndexEntryExtendedFlag::from_bits_truncate(it.flags_extended).is_intent_to_add();
+        let mut update = TreeUpdateBuilder::new();
+        index.iter().filter(is_intended).for_each(|entry| _ = update.remove(entry.path));
+        Ok(self.inner.find_tree(update.create_updated(&self.inner, &tree)?)?)
+    }
+
+    fn fingerprint(&self, path: &[u8]) -> Fingerprint {
+        let metadata = self.root.join(as_path(path)).symlink_metadata().ok()?;
+        Some((metadata.len(), metadata.modified().ok()?))
+    }
+
     pub fn staging(&self) -> Result<Staging> {
         let entries = entries(&self.fresh_index()?);
         let statuses = self.inner.statuses(Some(
             StatusOptions::new().show(git2::StatusShow::Workdir).include_untracked(true).recurse_untracked_dirs(true),
         ))?;
-        Ok(Staging { entries, edited: statuses.iter().map(|status| status.path_bytes().to_vec()).collect() })
+        let edited =
+            statuses.iter().map(|status| (status.path_bytes().to_vec(), self.fingerprint(status.path_bytes())));
+        Ok(Staging { entries, edited: edited.collect() })
     }
 
     /// Undoes what was staged since `before`. A file that somebody had edited by then keeps its content.
@@ -52,8 +77,10 @@ impl Repo {
             .chain(before.entries.keys())
             .filter(|path| state(&now, path) != state(&before.entries, path))
             .collect();
+        // A command that changed such a file may have moved its content into any other.
+        let is_untouched = before.edited.iter().all(|(path, then)| self.fingerprint(path) == *then);
         for path in changed {
-            let is_ours = !before.edited.contains(path);
+            let is_ours = is_untouched && !before.edited.contains_key(path);
             match before.entries.get(path) {
                 Some(entry) => {
                     index.add(entry)?;

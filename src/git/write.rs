@@ -45,11 +45,7 @@ impl Identity {
 impl Repo {
     /// HEAD's tree, or with `takes_staged` the index's, with the working tree's `paths`. The index stays as it is.
     pub fn tree_with(&self, paths: &[String], takes_staged: bool) -> Result<CommitId> {
-        let base = if takes_staged {
-            self.inner.find_tree(self.fresh_index()?.write_tree()?)?
-        } else {
-            self.tree(self.head()?)?
-        };
+        let base = if takes_staged { self.staged_tree()? } else { self.tree(self.head()?)? };
         let mut update = TreeUpdateBuilder::new();
         for path in paths {
             let file = self.root.join(path);
@@ -65,6 +61,10 @@ impl Repo {
             }
         }
         Ok(id(update.create_updated(&self.inner, &base)?))
+    }
+
+    pub fn committer_email(&self, commit: CommitId) -> Option<String> {
+        Some(String::from_utf8_lossy(self.inner.find_commit(oid(commit)).ok()?.committer().email_bytes()).into_owned())
     }
 
     pub fn has_tree(&self, commit: CommitId, tree: CommitId) -> Result<bool> {

@@ -1,13 +1,13 @@
 //! The file edits of a release.
 
-use super::stamps::{Stamps, stamps};
+use super::stamps::{Stamps, stamped, stamps};
 use super::{Edit, Planner};
 use crate::commits::Change;
 use crate::config::Mode;
 use crate::error::{Error, Result};
 use crate::notes::Edition;
 use crate::notes::changelog::Changelog;
-use crate::notes::layout::Pages;
+use crate::notes::layout::{Page, Pages};
 use crate::version::Version;
 
 impl Planner<'_> {
@@ -18,12 +18,27 @@ impl Planner<'_> {
         stamps(project, from.as_deref(), version, self.facts.spelling)
     }
 
-    /// Adds the files of a `layout`. One that is also a version file is the layout's to write.
-    pub(super) fn add_pages(&self, edits: &mut Vec<Edit>, pages: &Pages, warnings: &mut Vec<String>) -> Result<()> {
-        if self.config.mode == Mode::Push && self.config.changelog != Some(false) {
-            let written: Vec<Edit> = pages.files(warnings)?.into_iter().filter_map(Edit::of_page).collect();
-            edits.retain(|stamp| written.iter().all(|page| page.path != stamp.path));
-            edits.extend(written);
+    /// Adds the files of a `layout`. One that is also a version file gets the version on top.
+    pub(super) fn add_pages(
+        &self,
+        edits: &mut Vec<Edit>,
+        pages: &Pages,
+        version: &Version,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        if self.config.mode != Mode::Push || self.config.changelog == Some(false) {
+            return Ok(());
+        }
+        for mut page in pages.files(warnings)? {
+            if let Page::Written(file, content) = &mut page {
+                let mut text = (*file).clone();
+                text.content.clone_from(content);
+                let places = self.facts.editable().places_in(&text, &self.config.version_files)?;
+                *content = stamped(&text, places.iter(), version, self.facts.spelling);
+            }
+            let Some(edit) = Edit::of_page(page) else { continue };
+            edits.retain(|stamp| stamp.path != edit.path);
+            edits.push(edit);
         }
         Ok(())
     }

@@ -114,6 +114,8 @@ pub struct Known {
     pub is_ours: bool,
     /// An earlier attempt of this workflow run made it.
     pub is_from_this_run: bool,
+    /// It is an earlier commit's, and was made without a GitHub release on purpose.
+    pub omits_release: bool,
     /// False only when GitHub was asked and has no published release.
     pub is_published: bool,
     /// The follow-ups that the remote records as due.
@@ -133,6 +135,7 @@ impl Known {
             is_release_commit: false,
             is_ours: false,
             is_from_this_run: false,
+            omits_release: false,
             is_published: true,
             due: Vec::new(),
         }

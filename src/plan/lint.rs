@@ -1,5 +1,7 @@
 //! Whether a change's messages and title follow the convention, and the labels that it earns.
 
+use std::collections::HashMap;
+
 use crate::commits::{self, Exempt};
 use crate::config::Config;
 use crate::error::{Error, Place};
@@ -14,6 +16,8 @@ pub struct LintFacts {
     pub title: Option<String>,
     pub base_branch: Option<String>,
     pub labels: Vec<String>,
+    /// What a convention's command made of each message that it knows.
+    pub answers: HashMap<String, Level>,
 }
 
 #[derive(Default)]
@@ -33,7 +37,7 @@ pub fn lint(config: &Config, facts: &LintFacts) -> Linting {
     let own = facts.commits.iter().filter(|commit| !commit.is_merge() && commits::exemption(&commit.message).is_none());
     for commit in own.clone() {
         let name = format!("{} `{}`", commit.id.short(), commit.subject());
-        match judge(config, &commit.message, &name, "reword it with `git commit --amend` or `git rebase -i`") {
+        match judge(config, facts, &commit.message, &name, "reword it with `git commit --amend` or `git rebase -i`") {
             Ok((level, _)) => levels.push(level),
             Err(fault) => linting.faults.extend(config.lint.commits.then_some(fault)),
         }
@@ -46,7 +50,7 @@ pub fn lint(config: &Config, facts: &LintFacts) -> Linting {
 
     for (text, place) in &facts.drafts {
         linting.checked.push(format!("`{}`", place.path));
-        let judged = commits::exemption(text).is_none().then(|| judge(config, text, "the message", "reword it"));
+        let judged = commits::exemption(text).is_none().then(|| judge(config, facts, text, "the message", "reword it"));
         linting.faults.extend(judged.and_then(Result::err).map(|fault| fault.at(place.clone())));
     }
 
@@ -54,7 +58,7 @@ pub fn lint(config: &Config, facts: &LintFacts) -> Linting {
     if let Some(title) = facts.title.as_deref().filter(|_| config.lint.title || config.lint.title_matches_commits) {
         linting.checked.push("the title".to_owned());
         let must_match = config.lint.title_matches_commits && !facts.commits.is_empty() && levels.len() == count;
-        match judge_title(config, title, must_match.then_some(of_commits)) {
+        match judge_title(config, facts, title, must_match.then_some(of_commits)) {
             Ok(level) => of_title = level,
             Err(fault) => linting.faults.push(fault),
         }
@@ -79,14 +83,15 @@ pub fn lint(config: &Config, facts: &LintFacts) -> Linting {
 }
 
 /// The level of a sound message, and whether it is a revert.
-fn judge(config: &Config, text: &str, name: &str, way_out: &str) -> Result<(Level, bool), Error> {
+fn judge(config: &Config, facts: &LintFacts, text: &str, name: &str, way_out: &str) -> Result<(Level, bool), Error> {
     if text.is_empty() {
         return Err(Error::refused(format!("{name} is empty")).help(way_out));
     }
-    if let Some(convention) = config.convention.as_ref().filter(|it| it.options().command.is_none()) {
+    if let Some(convention) = &config.convention {
         let entries =
             convention.entries(&Commit { message: text.to_owned(), ..Commit::default() }, &Default::default());
         let level = entries.iter().flat_map(|entry| &entry.parsed).map(|parsed| parsed.level).max();
+        let level = level.or(facts.answers.get(text).copied());
         let help = format!("{way_out}; `tagwright config` shows the setting `convention`");
         return level
             .map(|level| (level, false))
@@ -101,7 +106,7 @@ fn judge(config: &Config, text: &str, name: &str, way_out: &str) -> Result<(Leve
         .help(format!("{way_out}; a subject looks like `fix(parser): keep blank lines`")))
 }
 
-fn judge_title(config: &Config, title: &str, of_commits: Option<Level>) -> Result<Level, Error> {
+fn judge_title(config: &Config, facts: &LintFacts, title: &str, of_commits: Option<Level>) -> Result<Level, Error> {
     let name = format!("the title `{title}`");
     let mut config = config.clone();
     // A title has no trailers to hold a ticket.
@@ -113,7 +118,7 @@ fn judge_title(config: &Config, title: &str, of_commits: Option<Level>) -> Resul
                 Error::refused(format!("{name} is that of a merge or a fixup")).help("edit it to say what changes")
             );
         }
-        None => judge(&config, title, &name, "edit it")?,
+        None => judge(&config, facts, title, &name, "edit it")?,
     };
     match of_commits.filter(|&asked| asked != level && !is_revert) {
         Some(asked) => {

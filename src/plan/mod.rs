@@ -77,7 +77,7 @@ impl<'a> Planner<'a> {
             Err(reason) => return Ok(Plan { skipped: Some(Skip { code: "branch", reason }), ..plan }),
         };
         let is_repeat = past.latest.is_some_and(|known| self.is_repeat_of(known));
-        let choice = if is_repeat { Ok(None) } else { self.choose(&channel, past) };
+        let choice = if is_repeat || self.request.only_finishes { Ok(None) } else { self.choose(&channel, past) };
         // Behind the remote, a version rule may well say no, but that is for the run at the tip to hear.
         let (due, left) = match choice {
             Ok(Some(choice)) if self.stands_behind_the_tip(&choice) => (Some(choice), None),
@@ -214,6 +214,7 @@ impl<'a> Planner<'a> {
                 ("superseded", format!("superseded: `{branch}` has moved on to {} on the remote{lost}", tip.short()))
             }
             (Some(known), _) if known.commit == facts.head => ("released", format!("this commit is `{}`", known.tag)),
+            _ if self.request.only_finishes => ("no-changes", "no release is left to finish".to_owned()),
             _ if self.config.strategy == Strategy::Declared => {
                 ("no-changes", "the files declare no new version for this branch".to_owned())
             }

@@ -31,7 +31,7 @@ impl<'a> Planner<'a> {
             warnings.extend(stamps.warnings);
             edits = stamps.edits;
             match &pages {
-                Some(pages) => self.add_pages(&mut edits, pages, warnings)?,
+                Some(pages) => self.add_pages(&mut edits, pages, version, warnings)?,
                 None if self.config.layout.is_some() => {}
                 None => edits.extend(self.changelog_edit(version, &edition, &reading.changes)?),
             }

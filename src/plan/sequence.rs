@@ -3,8 +3,8 @@
 use super::choose::Choice;
 use super::follow_ups::{FollowUps, floating_tags, gates, is_due};
 use super::{Destination, Edit, Known, Label, Planner, Rank, RemoteBranch, Step, TagState};
-use crate::commits::RELEASE_TRAILER;
-use crate::config::{Config, Mode};
+use crate::commits::{OMITS_TRAILER, RELEASE_TRAILER};
+use crate::config::{Config, Mode, Strategy};
 use crate::error::Result;
 use crate::history::CommitId;
 use crate::version::Version;
@@ -63,10 +63,7 @@ impl Planner<'_> {
         let follow_ups = self.follow_ups(&choice.version, label)?;
         let (mut steps, restore) = self.prepare(edits, gates(self.config, label, self.pushes())?, self.hosts());
         if commits {
-            let subject = self.config.commit_message.fill(&self.facts.package, &label.version, &label.tag);
-            let Config { git_committer_name: name, git_committer_email: email, signoff, .. } = self.config;
-            let signoff = if *signoff { format!("Signed-off-by: {name} <{email}>\n") } else { String::new() };
-            let message = format!("{subject}\n\n{signoff}{RELEASE_TRAILER}: {}\n", label.tag);
+            let message = self.commit_message(label);
             steps.push(Step::Commit { message, paths, extra: self.config.commit_files.clone() });
         } else if takes_drafts && self.config.mode == Mode::Push {
             steps.push(Step::Stage { paths, extra: self.config.commit_files.clone() });
@@ -83,6 +80,14 @@ impl Planner<'_> {
         steps.extend(self.hosts().then(|| hosting_steps(self.config, true)).into_iter().flatten());
         steps.extend(follow_ups.steps().chain(restore));
         Ok(steps)
+    }
+
+    fn commit_message(&self, label: &Label) -> String {
+        let subject = self.config.commit_message.fill(&self.facts.package, &label.version, &label.tag);
+        let Config { git_committer_name: name, git_committer_email: email, signoff, tag, strategy, .. } = self.config;
+        let signoff = if *signoff { format!("Signed-off-by: {name} <{email}>\n") } else { String::new() };
+        let omits = if !tag && *strategy == Strategy::Tags { format!("{OMITS_TRAILER}: tag\n") } else { String::new() };
+        format!("{subject}\n\n{signoff}{RELEASE_TRAILER}: {}\n{omits}", label.tag)
     }
 
     fn drafted_paths(&self) -> Vec<String> {
@@ -110,7 +115,12 @@ impl Planner<'_> {
         } else if lacks_release && config.attaches_files() {
             steps.push(Step::CheckOutCopy);
             steps.extend(rebuild());
-            steps.extend(find_assets(config));
+            // What a build that cannot be repeated would have made is missing, and not optional.
+            let patterns = [&config.assets, config.attached_dist_files()].concat();
+            let is_unbuilt = !is_stamped && config.active_build_command().is_some();
+            steps.extend(
+                is_unbuilt.then(|| Step::FindAssets { patterns, optional: Vec::new() }).or(find_assets(config)),
+            );
         }
         steps.extend(
             self.is_unpushed(known.commit).then(|| Step::Push { branch: self.branch(), from: self.remote_tip() }),

@@ -28,11 +28,7 @@ pub fn stamps(project: &Project, from: Option<&str>, version: &Version, spelling
         let claimed: Vec<Span> = phrases.iter().flat_map(|phrase| find(phrase, &file.content)).collect();
         let is_free = |span: &Span| claimed.iter().all(|other| other.end <= span.start || span.end <= other.start);
         let places = project.files.iter().filter(|it| it.text.path == file.path && is_free(&it.span));
-        let value = |it: &VersionFile| {
-            [it.around.0.as_str(), &version.for_file(it.spelling.unwrap_or(spelling)), &it.around.1].concat()
-        };
-        let spelled = places.map(|it| (it.span.clone(), value(it)));
-        let mut content = stamp::replace(&file.content, spelled.collect());
+        let mut content = stamped(file, places, version, spelling);
         for phrase in phrases {
             let replacement = file.adapt(&phrase.rule.replace).replace(NEW_VERSION, &new);
             let spans = find(phrase, &content);
@@ -44,6 +40,18 @@ pub fn stamps(project: &Project, from: Option<&str>, version: &Version, spelling
         stamps.edits.extend((content != file.content).then(|| Edit::new(file, &content)));
     }
     Ok(stamps)
+}
+
+pub fn stamped<'a>(
+    file: &Text,
+    places: impl Iterator<Item = &'a VersionFile>,
+    version: &Version,
+    spelling: Spelling,
+) -> String {
+    let value = |it: &VersionFile| {
+        [it.around.0.as_str(), &version.for_file(it.spelling.unwrap_or(spelling)), &it.around.1].concat()
+    };
+    stamp::replace(&file.content, places.map(|it| (it.span.clone(), value(it))).collect())
 }
 
 /// The warning for an optional phrase; any other is an error.

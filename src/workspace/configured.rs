@@ -1,10 +1,43 @@
 //! The places of the version that settings name.
 
-use super::{Phrase, Search, VersionFile, join};
+use super::{Phrase, Project, Search, VersionFile, join};
 use crate::config::{Replacement, VersionFileRule};
 use crate::error::{Error, Result};
 use crate::stamp::{self, Locator, Text};
 use crate::version::{Spelling, Version};
+
+fn is_overwritten(rule: &VersionFileRule) -> bool {
+    matches!(rule.locator, Locator::WholeFile) && rule.around_version().is_some()
+}
+
+fn places_in(text: &Text, rule: &VersionFileRule) -> Result<Vec<VersionFile>> {
+    let is_python = [".py", ".pyi", "pyproject.toml", "setup.cfg"].iter().any(|end| rule.path().ends_with(end));
+    let usual = match rule.locator {
+        _ if is_python => Some(Spelling::Pep440),
+        Locator::WholeFile => None,
+        _ => Some(Spelling::Semver),
+    };
+    let whole = || Ok(Vec::from_iter(Some(0..text.content.len())));
+    let spans = if is_overwritten(rule) { whole() } else { rule.locator.locate_as_written(text) }?;
+    let mut files = VersionFile::at(text, spans, rule.spelling().or(usual));
+    if let Some((before, after)) = rule.around_version() {
+        let after = text.adapt(&format!("{after}{}", if is_overwritten(rule) { "\n" } else { "" }));
+        files.iter_mut().for_each(|file| file.around = (before.to_owned(), after.clone()));
+    }
+    Ok(files)
+}
+
+impl Project {
+    /// The places that `rules` find in a new text for one of the files.
+    pub fn places_in(&self, text: &Text, rules: &[VersionFileRule]) -> Result<Vec<VersionFile>> {
+        let mut places = Vec::new();
+        for rule in rules.iter().filter(|rule| join(&self.directory, rule.path()).is_ok_and(|path| path == text.path)) {
+            let bare = |file: VersionFile| if rule.around_version().is_some() { file } else { file.without_v() };
+            places.extend(places_in(text, rule)?.into_iter().map(bare));
+        }
+        Ok(places)
+    }
+}
 
 impl Search<'_> {
     pub(super) fn add_phrase(&mut self, rule: &Replacement) -> Result<()> {
@@ -23,28 +56,12 @@ impl Search<'_> {
     /// Every place that `rule` finds, of which there must be one unless it is optional.
     fn places(&self, rule: &VersionFileRule) -> Result<Vec<VersionFile>> {
         let path = rule.path();
-        let is_overwritten = matches!(rule.locator, Locator::WholeFile) && rule.around_version().is_some();
-        let new = is_overwritten.then_some(Text::empty(&join(&self.project.directory, path)?));
+        let new = is_overwritten(rule).then_some(Text::empty(&join(&self.project.directory, path)?));
         let text = self.read_named(path)?.or(new).ok_or_else(|| {
-            Error::usage(format!("the version file `{path}` is not in the commit"))
+            Error::usage(format!("the version file `{path}` does not exist, or is not in the commit"))
                 .help("commit it, or correct the path, which cannot be a glob")
         })?;
-        let is_python = [".py", ".pyi", "pyproject.toml", "setup.cfg"].iter().any(|end| path.ends_with(end));
-        let usual = match rule.locator {
-            _ if is_python => Some(Spelling::Pep440),
-            Locator::WholeFile => None,
-            _ => Some(Spelling::Semver),
-        };
-        let spans = if is_overwritten {
-            Vec::from_iter(Some(0..text.content.len()))
-        } else {
-            rule.locator.locate_as_written(&text)?
-        };
-        let mut files = VersionFile::at(&text, spans, rule.spelling().or(usual));
-        if let Some((before, after)) = rule.around_version() {
-            let after = text.adapt(&format!("{after}{}", if is_overwritten { "\n" } else { "" }));
-            files.iter_mut().for_each(|file| file.around = (before.to_owned(), after.clone()));
-        }
+        let files = places_in(&text, rule)?;
         if files.is_empty() && !rule.is_optional() {
             return Err(Error::usage(format!("the version file `{path}` has no {}", rule.sought()))
                 .help("correct the file or the setting; `regex` can mark any place that `key` and `variable` miss"));

@@ -20,7 +20,7 @@ SUBJECTS = [
     "handle `None` and _empty_ input",
     "Keep the order of API keys",
     "pagination",
-    "read it's <b> & \"quoted\"  text",
+    'read it\'s <b> & "quoted"  text',
     "see [the guide](http://127.0.0.1/guide) now",
     "émettre un avertissement",
     "accept vec(x)!: syntax",
@@ -41,7 +41,13 @@ PARAGRAPHS = [
     "Resolves #4",
     "Signed-off-by: Dev <dev@example.com>\nRefs: #9",
 ]
-PATHS = ["packages/core/a.py", "packages/core/tests/t.py", "packages/core-extras/b.py", "packages/web/c.py", "README.md"]
+PATHS = [
+    "packages/core/a.py",
+    "packages/core/tests/t.py",
+    "packages/core-extras/b.py",
+    "packages/web/c.py",
+    "README.md",
+]
 BRANCHES = ["main", "main", "main", "main", "beta", "beta", "feat/x", "release/1", "1.x", "topic", "maintenance"]
 GROUPS = {
     "main": {"match": "main$"},
@@ -90,7 +96,9 @@ class Case:
 
     def pyproject(self) -> str:
         pin = {"dev": [f"python-semantic-release>={self.major},<{self.major + 1}"]}
-        return tomlkit.dumps({"project": self.project, "dependency-groups": pin, "tool": {"semantic_release": self.config}})
+        return tomlkit.dumps(
+            {"project": self.project, "dependency-groups": pin, "tool": {"semantic_release": self.config}}
+        )
 
     def ancestry(self, tip: int) -> set[int]:
         found, stack = set(), [tip]
@@ -151,13 +159,19 @@ class Maker(random.Random):
             lists = [self.sample(sorted(set(types)), count) for count in (1, 2, 3, 7)]
             self.maybe(options, 0.15, minor_tags=lists[:2], patch_tags=lists[1:3], allowed_tags=lists[3:])
             self.maybe(options, 0.04, other_allowed_tags=lists[:2])
-            self.maybe(options, 0.15, **{"default_level_bump" if self.parser == "scipy" else "default_bump_level": [0, 1, 2, 3]})
+            self.maybe(
+                options,
+                0.15,
+                **{"default_level_bump" if self.parser == "scipy" else "default_bump_level": [0, 1, 2, 3]},
+            )
         if self.parser == "emoji":
             self.maybe(options, 0.3, parse_linked_issues=switch, major_tags=[["✨"], [":boom:", ":tada:"]])
         if self.parser == "conventional-monorepo":
             filters = [["packages/core"], ["packages/core", "!packages/core/tests"], ["packages/*/a.py", "README.md"]]
             self.maybe(options, 0.7, path_filters=filters, scope_prefix=["core-", "(core|io)-?"])
-        changelog = self.maybe({}, 0.4, mode=["init", "update"], exclude_commit_patterns=[["chore", r"fix\(c"], ["Merge"]])
+        changelog = self.maybe(
+            {}, 0.4, mode=["init", "update"], exclude_commit_patterns=[["chore", r"fix\(c"], ["Merge"]]
+        )
         templates = self.maybe({}, 0.3, mask_initial_release=switch, changelog_file=["CHANGELOG.rst", "NEWS.md"])
         if self.chance(0.25):
             case.files["templates/HISTORY.txt.j2"] = TEMPLATE
@@ -166,10 +180,17 @@ class Maker(random.Random):
     def config_7(self) -> dict[str, Any]:
         parser = "angular" if self.parser == "conventional" else self.parser
         config = {"commit_parser": f"semantic_release.history.{parser}_parser", "branch": "main"}
-        config |= {"version_source": self.choice(["tag", "tag_only"]), "version_variable": "pkg/__init__.py:__version__"}
-        self.maybe(config, 0.3, major_on_zero=[False], patch_without_tag=[True], tag_format=["{version}", "pkg-v{version}"])
+        config |= {
+            "version_source": self.choice(["tag", "tag_only"]),
+            "version_variable": "pkg/__init__.py:__version__",
+        }
+        self.maybe(
+            config, 0.3, major_on_zero=[False], patch_without_tag=[True], tag_format=["{version}", "pkg-v{version}"]
+        )
         self.maybe(config, 0.2, parser_angular_patch_types=["fix,docs"], parser_angular_default_level_bump=["patch"])
-        self.maybe(config, 0.3, minor_tag=["[minor]"], fix_tag=["[fix]"], changelog_scope=[False], changelog_capitalize=[False])
+        self.maybe(
+            config, 0.3, minor_tag=["[minor]"], fix_tag=["[fix]"], changelog_scope=[False], changelog_capitalize=[False]
+        )
         components = [f"semantic_release.changelog.{name}" for name in ("changelog_table", "changelog_headers")]
         return self.maybe(config, 0.2, changelog_components=components, use_textual_changelog_sections=[True])
 
@@ -201,7 +222,11 @@ class Maker(random.Random):
         elif self.chance(0.04):
             paragraphs = ["Squashed commit of the following:"]
             for number in range(2):
-                paragraphs += [f"commit abc{number}\nAuthor: A <a@b.c>\nDate:   Mon", f"    {self.header()}", "    Its\n    body"]
+                paragraphs += [
+                    f"commit abc{number}\nAuthor: A <a@b.c>\nDate:   Mon",
+                    f"    {self.header()}",
+                    "    Its\n    body",
+                ]
         paragraphs += [self.choice(PARAGRAPHS) for _ in range(self.choice([0, 0, 0, 0, 1, 1, 2]))]
         return self.choice(["\n\n"] * 19 + ["\n"]).join(paragraphs) + self.choice(["\n", "\n", ""])
 
@@ -217,7 +242,9 @@ class Maker(random.Random):
                 case.tips.setdefault(case.branch, tip)
             elif roll < 0.35 and others:
                 other = self.choice(others)
-                message = self.choice([f"Merge branch '{other}'\n", f"Merge pull request #3\n\n{self.header()}\n", self.message()])
+                message = self.choice(
+                    [f"Merge branch '{other}'\n", f"Merge pull request #3\n\n{self.header()}\n", self.message()]
+                )
                 self.add_commit(case, Commit(message, [tip, case.tips[other]], []))
             else:
                 self.add_commit(case, Commit(self.message(), [tip], self.sample(PATHS, self.choice([0, 1, 1, 2]))))
@@ -262,7 +289,11 @@ def build(case: Case, root: Path, env: dict[str, str]) -> None:
     for number, commit in enumerate(case.commits):
         stream += [f"commit refs/work\nmark :{number + 1}\ncommitter {person(number)}", data(commit.message)]
         stream += [f"{word} :{parent + 1}\n" for word, parent in zip(["from", "merge"], commit.parents, strict=False)]
-        files = case.files | {"pyproject.toml": case.pyproject()} if number == 0 else dict.fromkeys(commit.paths, f"# {number}\n")
+        files = (
+            case.files | {"pyproject.toml": case.pyproject()}
+            if number == 0
+            else dict.fromkeys(commit.paths, f"# {number}\n")
+        )
         stream += [f"M 100644 inline {path}\n{data(text)}" for path, text in files.items()]
     stream += [f"reset refs/heads/{name}\nfrom :{tip + 1}\n" for name, tip in case.tips.items()]
     for position, (name, _, at) in enumerate(case.tags):
@@ -277,4 +308,6 @@ def build(case: Case, root: Path, env: dict[str, str]) -> None:
     git("fast-import", given="".join(stream))
     git("reset", "--hard")
     with (root / ".git/config").open("a") as config:
-        config.write('[remote "origin"]\nurl = http://127.0.0.1:9/acme/demo.git\n[user]\nname = Dev\nemail = dev@example.com\n')
+        config.write(
+            '[remote "origin"]\nurl = http://127.0.0.1:9/acme/demo.git\n[user]\nname = Dev\nemail = dev@example.com\n'
+        )

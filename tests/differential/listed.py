@@ -12,7 +12,9 @@ from collections.abc import Callable
 from cases import Case, core
 
 Outcome = dict[str, str]
-FOOTER_LISTS = re.compile(r"\n(### )?(Breaking Changes|Additional Release Information)\n(-+\n)?(\n[-*] .*(\n[- ] .*)*\n?)+")
+FOOTER_LISTS = re.compile(
+    r"\n(### )?(Breaking Changes|Additional Release Information)\n(-+\n)?(\n[-*] .*(\n[- ] .*)*\n?)+"
+)
 
 
 def reworded(old: str, new: str) -> Callable[[Case], None]:
@@ -70,15 +72,30 @@ def answered(case: Case, wanted: Outcome, got: Outcome) -> str | None:
     is_idle = got["exit"] == "0" and got.get("output released") == "false"
     reached = case.versions(case.tips[case.branch])
     options = case.config.get("commit_parser_options", {})
-    if is_idle and all("-" in it for it in reached) and got["version"] == "0.0.0" and wanted["version"].split("+")[0] == "0.0.0":
+    if (
+        is_idle
+        and all("-" in it for it in reached)
+        and got["version"] == "0.0.0"
+        and wanted["version"].split("+")[0] == "0.0.0"
+    ):
         return "with no tag and nothing due, 0.0.0 is not released"
     if is_idle and wanted["version"] == got["version"] + "+b.7":
         return "build metadata alone is no release"
-    if is_idle and wanted["exit"] == "1" and 1 in (options.get("default_bump_level"), options.get("default_level_bump")):
+    if (
+        is_idle
+        and wanted["exit"] == "1"
+        and 1 in (options.get("default_bump_level"), options.get("default_level_bump"))
+    ):
         return "a prerelease's revision after a final release is no release"
     is_forced = {"--minor", "--patch", "--prerelease"} & set(case.flags)
     leaves_zero = not case.config.get("allow_zero_version", case.major < 10)
-    if is_forced and leaves_zero and not reached and got["version"].startswith("1.0.0") and wanted["version"].startswith("0."):
+    if (
+        is_forced
+        and leaves_zero
+        and not reached
+        and got["version"].startswith("1.0.0")
+        and wanted["version"].startswith("0.")
+    ):
         return "a forced first release respects allow_zero_version"
     if all(lacks_only_footers(wanted.get(name, ""), got.get(name, "")) for name in rest):
         return "all breaking changes and notices are listed"
@@ -92,7 +109,9 @@ def lacks_only_footers(wanted: str, got: str) -> bool:
     return bare(wanted) == bare(got) and len(got) > len(wanted) and set(wanted.split("\n")) <= set(got.split("\n"))
 
 
-def explain(case: Case, wanted: Outcome, got: Outcome, outcomes: Callable[[Case], tuple[Outcome, Outcome]]) -> list[str]:
+def explain(
+    case: Case, wanted: Outcome, got: Outcome, outcomes: Callable[[Case], tuple[Outcome, Outcome]]
+) -> list[str]:
     """The names of the differences that the case shows; none if they do not explain it."""
     if name := answered(case, wanted, got):
         return [name]

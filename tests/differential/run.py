@@ -103,14 +103,21 @@ def compare(seed: int) -> tuple[list[str], str]:
     lines = [f"seed {seed}: {case.branch} {case.flags} {case.config}", f"  {case.tags}"]
     lines += [f"  {number} {commit}" for number, commit in enumerate(case.commits)]
     for name in sorted(name for name in wanted | got if wanted.get(name) != got.get(name)):
-        lines += [name, *difflib.unified_diff(*(it.get(name, "").split("\n") for it in (wanted, got)), n=1, lineterm="")]
+        lines += [
+            name,
+            *difflib.unified_diff(*(it.get(name, "").split("\n") for it in (wanted, got)), n=1, lineterm=""),
+        ]
     return ["NOT LISTED"], "\n".join(lines)
 
 
 def main() -> int:
     count, first = (int(number) for number in [*sys.argv[2:], *["1000", "0"][len(sys.argv) - 2 :]])
     # Generation 7 reads its configuration as it is imported.
-    for module in ["git", "requests", "gitlab", "twine.commands.upload"] if MAJOR == 7 else ["semantic_release.cli.commands.version"]:
+    for module in (
+        ["git", "requests", "gitlab", "twine.commands.upload"]
+        if MAJOR == 7
+        else ["semantic_release.cli.commands.version"]
+    ):
         importlib.import_module(module)
     tally: Counter[str] = Counter()
     with multiprocessing.get_context("fork").Pool() as pool:
@@ -118,7 +125,11 @@ def main() -> int:
             tally.update(names)
             if report:
                 print(report, end="\n\n", flush=True)
-    print(f"{count} cases against generation {MAJOR}:", *(f"{number:6} {name}" for name, number in tally.most_common()), sep="\n")
+    print(
+        f"{count} cases against generation {MAJOR}:",
+        *(f"{number:6} {name}" for name, number in tally.most_common()),
+        sep="\n",
+    )
     return int("NOT LISTED" in tally or not tally["the same, with a release"])
 
 

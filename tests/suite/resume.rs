@@ -77,7 +77,7 @@ fn break_everywhere(way: Break, make_world: fn() -> World, inputs: &[(&str, &str
         assert_eq!(world.on_remote("rev-parse v1.1.0^{}"), tip);
         assert_eq!(world.github.releases().len(), 1);
         assert_complete(&world, "v1.1.0");
-        assert!(world.published("v1.1.0").body.starts_with("### Features\n\n- a ("));
+        assert!(world.published("v1.1.0").body.to_lowercase().contains("### features\n\n- a ("));
         checkout.assert_clean_at("v1.1.0");
         assert!(checkout.path.join("dist/demo.whl").exists(), "later steps need the build");
     }
@@ -110,6 +110,69 @@ fn a_reply_lost_and_then_an_outage_at_every_request() {
 #[test]
 fn a_forced_tag_only_release_killed_at_every_request() {
     break_everywhere(Break::Killed, with_a_feature, &[("mode", "tag-only"), ("force", "minor")], "");
+}
+
+#[test]
+fn a_release_by_python_semantic_releases_settings_killed_at_every_request() {
+    fn world() -> World {
+        let build =
+            BUILD.replace("build-command = '''", "build_command = '''echo $NEW_VERSION >uv.lock; git add uv.lock; ");
+        let settings = build.replace("assets = ['dist/*']", "version_toml = ['pyproject.toml:project.version']");
+        let pyproject = crate::psr::pyproject("psr9", &settings).replace("1.4.2", "1.0.0");
+        World::new(&[("pyproject.toml", &pyproject), (".gitignore", "dist/\n")], &["@v1.0.0", "feat: a", "docs: b"])
+    }
+    break_everywhere(Break::Killed, world, &[], "1.1.0");
+}
+
+/// Each breaks between the push and the tag, and then before its release is published.
+#[test]
+fn a_rerun_finishes_a_release_that_lies_below_another_or_has_no_version_file() {
+    let stamps = "version_toml = ['pyproject.toml:project.version']\nbranches.main.match = 'main'\n\
+        branches.rest = { match = '.*', prerelease = true, prerelease_token = 'alpha' }";
+    let template = [("templates/docs/news.md.j2", "{{ ctx.history.released | join(' ') }}")];
+    let rows = [
+        (&[][..], stamps, &["feat: a", "@v1.5.0-rc.1", ">topic", "fix: b"][..], "", "v1.5.0-alpha.1"),
+        (&[], stamps, &["fix: a", "@v2.0.0-rc.1"], "", "v1.4.3"),
+        (&[], stamps, &["docs: a"], "prerelease", "v1.4.2-rc.1"),
+        (&template, "", &["fix: a"], "", "v1.4.3"),
+        (&[("templates/news.md.j2", "{{ ctx.history.released | length }}")], "", &["fix: a"], "", "v1.4.3"),
+    ];
+    for (files, settings, steps, force, tag) in rows {
+        let pyproject = crate::psr::pyproject("psr10", settings);
+        let world =
+            World::new(&[&[("pyproject.toml", pyproject.as_str())], files].concat(), &[&["@v1.4.2"], steps].concat());
+        let original = world.author.head();
+        let attempt = |number: &str| {
+            world.checkout_at(&original).action(&[("force", force)]).env("GITHUB_RUN_ATTEMPT", number).run()
+        };
+        for (number, request) in [("1", "POST /git/tags"), ("2", "PATCH ")] {
+            world.github.fail(request, usize::MAX, Response::error(502, "Bad Gateway"));
+            attempt(number).exits(3);
+            world.github.heal();
+        }
+        ["3", "4"]
+            .into_iter()
+            .for_each(|number| drop(attempt(number).ok().sets(&[("released", "true"), ("tag", tag)])));
+        assert_eq!(world.on_remote(&format!("log --format=%s --all --not {original}")), tag[1..]);
+        assert_eq!((world.published(tag).tag, world.github.releases().len()), (tag.to_owned(), 1));
+    }
+}
+
+/// One cannot build without its uncommitted stamp, and the other's files come from an earlier step.
+#[test]
+fn a_later_run_publishes_no_release_whose_dist_files_it_cannot_make() {
+    let unstamped = "version_source = tag\nbuild_command = mkdir -p dist; echo x > dist/a.whl";
+    for world in [crate::psr::released_by_7(unstamped, &["fix: a"]), crate::psr::released("", &["fix: a"])] {
+        let original = world.author.head();
+        let job = |commit: &str| world.checkout_at(commit).write("dist/a.whl", "x\n").action(&[]);
+        world.github.fail("POST /releases", usize::MAX, Response::error(502, "Bad Gateway"));
+        job(&original).run().exits(3);
+        world.github.heal();
+        world.author.pull().play(&["fix: b"]);
+        job(&world.author.head()).env("GITHUB_RUN_ID", "2").run().ok().says(&["`v1.4.3` stays a draft"]);
+        job(&original).rerun().run().ok();
+        assert_eq!(world.published("v1.4.3").assets.len(), 1);
+    }
 }
 
 #[test]

@@ -228,7 +228,7 @@ fn a_file_that_lags_is_found_by_position_and_each_gets_its_own_spelling() {
 #[test]
 fn a_configured_place_that_matches_nothing_is_an_error() {
     for (entry, phrase) in [
-        ("{ path = 'gone.py', variable = 'V' }", "`gone.py` is not in the commit"),
+        ("{ path = 'gone.py', variable = 'V' }", "`gone.py` does not exist, or is not in the commit"),
         ("{ path = 'a.json', variable = 'V' }", "has no version assigned to `V`"),
         ("{ path = 'a.json', key = 'verison' }", "has no key `verison`"),
         ("{ path = 'a.json', regex = 'v={version}' }", "has no match for `v={version}`"),

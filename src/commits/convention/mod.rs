@@ -8,7 +8,7 @@ mod squash;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use crate::config::Matcher;
 use crate::history::CommitId;
@@ -150,7 +150,12 @@ impl TryFrom<Value> for Convention {
             None if ["regex", "find", "command"].iter().any(|key| own.contains_key(*key)) => presets::custom(),
             None => return Err("a convention needs a `name`, a `regex` or a `command`".to_owned()),
         };
-        own.into_iter().for_each(|(key, value)| all[key] = value);
+        for (key, value) in own {
+            // One by one, so that an error can name its key.
+            let alone = serde_json::from_value::<Options>(json!({&key: value})).map_err(|error| error.to_string());
+            alone.map_err(|cause| if cause.starts_with("unknown") { cause } else { format!("`{key}`: {cause}") })?;
+            all[key] = value;
+        }
         let options = serde_json::from_value(all).map_err(|error| error.to_string())?;
         Ok(Self { parser: Box::new(Parser::new(options)?), written })
     }

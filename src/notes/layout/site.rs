@@ -30,7 +30,8 @@ impl Site {
     }
 
     pub(super) fn on_server(&self, path: &str) -> String {
-        let parts = [self.server.as_str()].into_iter().chain(path.split('/').filter(|part| !["", "."].contains(part)));
+        let parts =
+            [self.server.as_str()].into_iter().chain(path.split('/').filter(|part| !["", ".", ".."].contains(part)));
         parts.collect::<Vec<_>>().join("/")
     }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::http::{Request, Response};
-use super::{Pull, REPOSITORY, pulls, shapes};
+use super::{Check, Pull, REPOSITORY, checks, pulls, shapes};
 use crate::support::git;
 
 #[derive(Default)]
@@ -18,6 +18,8 @@ pub struct State {
     /// Where uploads go, if not below `/api/uploads` on the same server.
     pub upload_server: Option<String>,
     pub pulls: Vec<Pull>,
+    /// Every commit has these.
+    pub checks: Vec<Check>,
     /// Reading needs no token.
     pub is_public: bool,
     last_id: u64,
@@ -81,6 +83,11 @@ impl Api<'_> {
             ("POST", ["releases", id, "assets"], true) => position(id).map(|at| self.upload(at, request)),
             (_, _, true) => None,
             (_, ["pulls" | "issues", ..], _) => pulls::serve(self.url, &mut self.state.pulls, request, &parts),
+            ("GET", ["commits", sha, kind @ ("status" | "check-runs")], _) => {
+                let are_runs = *kind == "check-runs";
+                let all = checks::items(self.url, sha, &self.state.checks, are_runs);
+                Some(self.page_in(request, &all, |page| checks::reply(self.url, sha, &all, page, are_runs)))
+            }
             ("POST", ["releases", "generate-notes"], _) => self.generate_notes(&request.json()),
             ("POST", ["git", "tags"], _) => Some(self.create_tag(&request.json())),
             ("GET", ["git", "tags", sha], _) => self.tag(sha).map(|tag| Response::json(200, tag)),
@@ -123,9 +130,13 @@ impl Api<'_> {
     }
 
     fn page(&self, request: &Request, items: Vec<Value>) -> Response {
+        self.page_in(request, &items, |page| page)
+    }
+
+    fn page_in(&self, request: &Request, items: &[Value], wrap: impl Fn(Value) -> Value) -> Response {
         let number = |name, default| request.parameter(name).map_or(default, |value: String| value.parse().unwrap());
         let (size, page): (usize, usize) = (number("per_page", 30).min(100), number("page", 1));
-        let response = Response::json(200, items.iter().skip(size * (page - 1)).take(size).cloned().collect());
+        let response = Response::json(200, wrap(items.iter().skip(size * (page - 1)).take(size).cloned().collect()));
         let next = format!("<{}{}?per_page={size}&page={}>; rel=\"next\"", self.url, request.path, page + 1);
         if items.len() > size * page { response.with("Link", &next) } else { response }
     }

@@ -5,6 +5,7 @@
 
 mod api;
 mod backend;
+mod checks;
 pub mod http;
 mod pulls;
 mod shapes;
@@ -19,6 +20,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 
 pub use api::{Asset, Release, State};
+pub use checks::Check;
 use http::{Request, Response};
 pub use pulls::{End, Pull};
 

@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 
 use super::{Asset, End, Pull, REPOSITORY, Release};
 
-const TIME: &str = "2026-01-01T00:00:00Z";
+pub const TIME: &str = "2026-01-01T00:00:00Z";
 
 fn user(url: &str) -> Value {
     let mut user = json!({
@@ -60,7 +60,7 @@ fn filled(mut object: Value, names: &str, suffix: &str, value: Value) -> Value {
     object
 }
 
-fn repository(url: &str, name: &str) -> Value {
+pub fn repository(url: &str, name: &str) -> Value {
     let own = json!({
         "id": 1, "node_id": "R", "name": name.split('/').nth(1), "full_name": name, "fork": name != REPOSITORY,
         "owner": user(url), "default_branch": "main", "url": url,

@@ -35,14 +35,16 @@ pub enum Verb {
     Version(Box<VersionFlags>),
     /// Attach the built files to a release; in generation 7, make the whole release
     Publish {
-        #[arg(long, default_value = "latest")]
-        tag: String,
+        /// The release; the default is `latest`
+        #[arg(long)]
+        tag: Option<String>,
     },
     /// Write the changelog; in generation 7, print the notes
     Changelog {
         /// Also give this tag's release its notes
         #[arg(long, value_name = "TAG")]
         post_to_release_tag: Option<String>,
+        /// Of the changes since the last release (generation 7)
         #[arg(long, overrides_with = "released")]
         unreleased: bool,
         #[arg(long, hide = true)]
@@ -50,6 +52,7 @@ pub enum Verb {
     },
     /// Print the next version, with no line end (generation 7)
     PrintVersion {
+        /// Print the last released version instead
         #[arg(long, overrides_with = "next")]
         current: bool,
         #[arg(long, hide = true)]
@@ -82,15 +85,19 @@ pub struct Flags {
     /// Exit with 2 when there is nothing to release
     #[arg(long, global = true)]
     pub strict: bool,
+    /// Say more; twice for details
     #[arg(short, long, global = true, action = ArgAction::Count)]
     pub verbose: u8,
     /// Override a key (generation 7)
     #[arg(short = 'D', long, global = true, value_name = "KEY=VALUE")]
     pub define: Vec<String>,
+    /// Force a major release
     #[arg(long, global = true, overrides_with_all = ["minor", "patch"])]
     major: bool,
+    /// Force a minor release
     #[arg(long, global = true, overrides_with_all = ["major", "patch"])]
     minor: bool,
+    /// Force a patch release
     #[arg(long, global = true, overrides_with_all = ["major", "minor"])]
     patch: bool,
     /// Force the next prerelease number; before 9.6, make the next version a prerelease
@@ -104,48 +111,62 @@ pub struct Flags {
     /// Give the release its notes (generation 7)
     #[arg(long, global = true)]
     pub post: bool,
-    /// Finish the last release, as every run does (generation 7)
+    /// Only finish the last release (generation 7)
     #[arg(long, global = true)]
     retry: bool,
+    #[arg(skip)]
+    is_prerelease_last: bool,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Default, PartialEq)]
 pub struct VersionFlags {
+    /// Only print the next version
     #[arg(long, group = "printing")]
     pub print: bool,
+    /// Only print the next tag
     #[arg(long, group = "printing")]
     pub print_tag: bool,
+    /// Only print the last released version
     #[arg(long, group = "printing")]
     pub print_last_released: bool,
+    /// Only print the last release's tag
     #[arg(long, group = "printing")]
     pub print_last_released_tag: bool,
+    /// Make the next version a prerelease
     #[arg(long)]
     as_prerelease: bool,
+    /// Such as `rc`
     #[arg(long, value_name = "TOKEN")]
     prerelease_token: Option<Token>,
     /// The default is PSR_BUILD_METADATA
     #[arg(long, value_name = "TEXT")]
     build_metadata: Option<String>,
+    /// Run no build command
     #[arg(long)]
     skip_build: bool,
     #[arg(long, hide = true, overrides_with = "no_commit")]
     commit: bool,
+    /// Stage the edits, and make no commit
     #[arg(long)]
     no_commit: bool,
     #[arg(long, hide = true, overrides_with = "no_tag")]
     tag: bool,
+    /// Make no tag
     #[arg(long)]
     no_tag: bool,
     #[arg(long, hide = true, overrides_with = "no_changelog")]
     changelog: bool,
+    /// Leave the changelog as it is
     #[arg(long)]
     no_changelog: bool,
     #[arg(long, hide = true, overrides_with = "no_push")]
     push: bool,
+    /// Release locally
     #[arg(long)]
     no_push: bool,
     #[arg(long, hide = true, overrides_with = "no_vcs_release")]
     vcs_release: bool,
+    /// Make no GitHub release
     #[arg(long)]
     no_vcs_release: bool,
 }
@@ -155,17 +176,23 @@ pub fn turned_off(key: &'static str, origin: &str) -> Override {
 }
 
 impl Arguments {
-    /// Generation 7's `-v LEVEL` becomes the others' `-v`.
+    /// Generation 7's `-v LEVEL` is left out.
     pub fn read(words: Vec<OsString>) -> Result<Self, clap::Error> {
-        let is_level = |word: &OsString| LOG_LEVELS.iter().any(|level| word.eq_ignore_ascii_case(level));
+        let is_level = |word: &str| LOG_LEVELS.iter().any(|level| word.eq_ignore_ascii_case(level));
         let mut kept: Vec<OsString> = Vec::new();
-        for word in words.into_iter().filter(|word| !word.to_string_lossy().starts_with("--verbosity=")) {
-            match kept.last().filter(|last| *last == "-v" || *last == "--verbosity") {
-                Some(_) if is_level(&word) => drop(kept.pop()),
-                _ => kept.push(word),
+        for word in words {
+            let text = word.to_string_lossy();
+            if is_level(&text) && kept.last().is_some_and(|last| last == "-v" || last == "--verbosity") {
+                kept.pop();
+            } else if !["-v", "--verbosity="].iter().filter_map(|flag| text.strip_prefix(flag)).any(is_level) {
+                kept.push(word);
             }
         }
-        Self::try_parse_from(kept)
+        let is_forcing =
+            |word: &&OsString| ["--major", "--minor", "--patch", "--prerelease"].iter().any(|it| *word == it);
+        let is_prerelease_last = kept.iter().rfind(is_forcing).is_some_and(|word| word == "--prerelease");
+        let parsed = Self::try_parse_from(kept)?;
+        Ok(Self { flags: Flags { is_prerelease_last, ..parsed.flags }, ..parsed })
     }
 
     /// The generations that have all of these flags.
@@ -181,10 +208,8 @@ impl Arguments {
             Verb::PrintVersion { .. }
             | Verb::Changelog { unreleased: true, .. }
             | Verb::Changelog { released: true, .. } => 7..=7,
-            Verb::Version(own) if own.print || own.print_tag || own.as_prerelease || !own.switched_off().is_empty() => {
-                8..=10
-            }
-            Verb::Changelog { post_to_release_tag: Some(_), .. } => 8..=10,
+            Verb::Version(own) if **own != VersionFlags::default() => 8..=10,
+            Verb::Changelog { post_to_release_tag: Some(_), .. } | Verb::Publish { tag: Some(_) } => 8..=10,
             _ if flags.strict || flags.config.is_some() => 8..=10,
             _ => 7..=10,
         }
@@ -195,9 +220,12 @@ impl Flags {
     pub fn steer(&self, session: &mut Session) -> Result<()> {
         let levels = [(self.major, Level::Major), (self.minor, Level::Minor), (self.patch, Level::Patch)];
         let level = levels.into_iter().find_map(|(is_given, level)| is_given.then_some(Force::Level(level)));
-        let forces_number = self.prerelease && level.is_none() && generation(session).is_from(9, 6);
-        session.request.force = level.or(forces_number.then_some(Force::Prerelease)).or(session.request.force.take());
-        session.request.prerelease |= self.prerelease;
+        // From 9.6 on it is one of the levels, of which the last counts.
+        let is_level = generation(session).is_from(9, 6);
+        let number = (is_level && self.is_prerelease_last).then_some(Force::Prerelease);
+        session.request.prerelease |= if is_level { number.is_some() } else { self.prerelease };
+        session.request.force = number.or(level).or(session.request.force.take());
+        session.request.only_finishes = self.retry;
         let when = Override {
             key: "numbering.prerelease-when",
             value: "unreleased".into(),

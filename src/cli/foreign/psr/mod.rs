@@ -49,18 +49,17 @@ fn dispatch(directory: Option<PathBuf>, arguments: &Arguments) -> Result<()> {
     let mut session = Session::open(options, if only_looks { Trust::NamedHosts } else { Trust::Remote })?;
     flags.steer(&mut session)?;
     action::look_at_checked_out_branch(&mut session);
-    let is_v7 = generation(&session).major == 7 || arguments.majors() == (7..=7);
+    let majors = arguments.majors();
+    let is_v7 = majors.contains(&7) && (generation(&session).major == 7 || majors.len() == 1);
     match verb {
         Verb::PrintVersion { current, .. } => print_version(&mut session, *current),
-        Verb::Version(own) if is_v7 && arguments.majors().contains(&7) && !own.only_prints() => {
-            v7_version(&mut session, flags)
-        }
+        Verb::Version(_) if is_v7 => v7_version(&mut session, flags),
         Verb::Version(own) => version(&mut session, flags, own),
         Verb::Publish { .. } if is_v7 => {
             refuse_race(&execute(&mut session, release_or_dry_run(flags), Format::Silent, false)?)
         }
         Verb::Publish { tag } => {
-            let tag = Some(tag.clone()).filter(|tag| tag != "latest");
+            let tag = tag.clone().filter(|tag| tag != "latest");
             on_release_branch(&mut session, flags, vec![Command::Publish { tag, is_dry: flags.noop }])
         }
         Verb::Changelog { unreleased, .. } if is_v7 => {
@@ -223,7 +222,9 @@ fn print_version(session: &mut Session, is_current: bool) -> Result<()> {
 fn v7_version(session: &mut Session, flags: &Flags) -> Result<()> {
     let origin = "`version`";
     ["push", "changelog", "build"].into_iter().try_for_each(|key| session.add_override(turned_off(key, origin)))?;
-    for (key, value) in [("branch-groups", json!([{"match": ""}])), ("before-build", json!([]))] {
+    for (key, value) in
+        [("branch-groups", json!([{"match": ""}])), ("before-build", json!([])), ("commit-files", json!([]))]
+    {
         session.add_override(config::Override { key, value, origin: origin.to_owned() })?;
     }
     execute(session, release_or_dry_run(flags), Format::Silent, false).map(drop)

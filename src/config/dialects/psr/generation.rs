@@ -82,25 +82,41 @@ impl Generation {
     }
 }
 
+impl std::fmt::Display for Generation {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} {}", super::NAME, self.major)?;
+        if self.minor < 99 { write!(f, ".{}", self.minor) } else { Ok(()) }
+    }
+}
+
 pub fn is_v7_key(key: &str) -> bool {
     V7_KEYS.contains(&key)
         || V7_STARTS.iter().any(|it| key.starts_with(it))
         || V7_ENDS.iter().any(|it| key.ends_with(it))
 }
 
-/// `None` when it may be 9 or 10. A clue or a pin is passed over if the configuration could not have
-/// worked with it, as workflows and requirements are often out of date.
-pub(super) fn decide(clues: &Clues, pins: &Pins, keys: &Keys, is_ini: bool) -> Option<Generation> {
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Verdict {
+    Sure(Generation),
+    /// By keys that may as well be left over.
+    Likely7,
+    NineOrTen,
+}
+
+/// A clue or a pin is passed over if the configuration could not have worked with it,
+/// as workflows and requirements are often out of date.
+pub(super) fn decide(clues: &Clues, pins: &Pins, keys: &Keys, is_ini: bool) -> Verdict {
     if let Some(compat) = clues.compat {
-        return Some(Generation::latest(compat as u8));
+        return Verdict::Sure(Generation::latest(compat as u8));
     }
     let has = |key: &&str| keys.peek(key).is_some();
     let text = |key: &str| keys.peek(key).and_then(|node| node.value.as_str()).unwrap_or_default();
     let parser = text("commit_parser");
     let is_dotted = parser.contains('.') && !parser.contains(':');
     let needs_7 = is_ini || is_dotted || !text("version_toml").is_empty();
-    let has_location = ["version_variable", "version_pattern", "version_toml"].iter().any(has)
-        || text("version_source").starts_with("tag");
+    let has_old_location =
+        ["version_variable", "version_pattern"].iter().any(has) || text("version_source").starts_with("tag");
+    let has_location = has_old_location || has(&"version_toml");
     let has_v8_keys = V8_KEYS.iter().any(has) || !(parser.is_empty() || is_dotted);
     let floor = floor(keys, parser);
     let is_old_emoji = parser == "emoji" && parsers::has_catch_all(keys);
@@ -118,14 +134,15 @@ pub(super) fn decide(clues: &Clues, pins: &Pins, keys: &Keys, is_ini: bool) -> O
         majors.retain(|&major| major > 7);
     }
     if let Some(&pin) = pins.named.iter().find(|pin| majors.contains(&pin.major)) {
-        return Some(if pin.major == floor.major { pin.max(floor) } else { pin });
+        return Verdict::Sure(if pin.major == floor.major { pin.max(floor) } else { pin });
     }
-    let has_v7_keys = keys.nearest("").entries_if_table().iter().any(|(key, _)| is_v7_key(key));
+    let looks_old = keys.names().any(is_v7_key) && has_location && !has_v8_keys;
     match majors[..] {
-        [7, ..] if needs_7 || (has_v7_keys && has_location && !has_v8_keys) => Some(Generation::latest(7)),
-        [.., 9] if is_old_emoji => Some(Generation { major: 9, minor: 8 }.max(floor)),
-        [.., 9, 10] if floor.major < 10 => None,
-        _ => majors.last().copied().map(Generation::latest),
+        [7, ..] if needs_7 || (looks_old && has_old_location) => Verdict::Sure(Generation::latest(7)),
+        [7, _, ..] if looks_old => Verdict::Likely7,
+        [.., 9] if is_old_emoji => Verdict::Sure(Generation { major: 9, minor: 8 }.max(floor)),
+        [.., 9, 10] if floor.major < 10 => Verdict::NineOrTen,
+        _ => majors.last().map_or(Verdict::NineOrTen, |&major| Verdict::Sure(Generation::latest(major))),
     }
 }
 

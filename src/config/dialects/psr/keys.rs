@@ -30,6 +30,10 @@ impl<'a> Keys<'a> {
         self.peek(key)
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.layers.iter().flat_map(|layer| layer.entries_if_table()).map(|(name, _)| name)
+    }
+
     pub fn nearest(&self, key: &str) -> Node<'a> {
         self.peek(key).unwrap_or_else(|| self.table.clone())
     }

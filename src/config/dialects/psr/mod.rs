@@ -19,6 +19,7 @@ use crate::environment::variable;
 use crate::error::{Error, Result};
 use crate::stamp::Text;
 
+use generation::Verdict;
 use keys::Keys;
 
 pub use defaults::default_configuration;
@@ -78,28 +79,28 @@ impl Sources {
     /// With `has_convention`, tagwright's own configuration stands in for the parser.
     pub fn read(&self, files: &Files, clues: &Clues, has_convention: bool) -> Result<Option<Reading>> {
         let pins = if clues.compat.is_some() { pins::Pins::default() } else { pins::find(files) };
-        if self.path.is_none()
-            && clues.compat.is_none()
-            && clues.majors.is_none()
-            && pins.named.is_empty()
-            && !pins.is_past_7
-        {
+        let is_by_pin_alone = self.path.is_none() && clues.compat.is_none() && clues.majors.is_none();
+        // Generation 7 does not run unconfigured, and a workflow may be about any other directory.
+        let runs_unconfigured = pins.is_past_7 || pins.named.iter().any(|pin| pin.major > 7);
+        if is_by_pin_alone && !(runs_unconfigured && files.directory.is_empty()) {
             return Ok(None);
         }
+        let clues = &Clues { majors: clues.majors.clone().or(is_by_pin_alone.then_some(8..=10)), ..clues.clone() };
         let blank = Document::of_values("the defaults", "", json!({}));
         let defines = clues.defines.iter().map(|it| define(it)).collect::<Result<Vec<_>>>()?;
         let (ini, main) = (self.ini.as_ref().map(Document::root), self.main.as_ref().and_then(table));
         let first = main.clone().or(ini.clone()).unwrap_or(blank.root());
         first.entries()?;
         let all: Vec<Node> = ini.iter().chain(&main).cloned().chain(defines.iter().map(Document::root)).collect();
-        let decided =
+        let verdict =
             generation::decide(clues, &pins, &Keys::new(first.clone(), all.clone()), main.is_none() && ini.is_some());
         let translate = |generation: Generation| {
             let layers = if generation.major == 7 { all.clone() } else { main.iter().cloned().collect() };
             let keys = Keys::new(first.clone(), layers);
-            let mut job = Translator { keys: &keys, clues, generation, has_convention, out: Translation::default() };
+            let (directory, out) = (files.directory, Translation::default());
+            let mut job = Translator { keys: &keys, clues, directory, generation, has_convention, out };
             job.shared()?;
-            if generation.major == 7 { job.v7() } else { job.v8(decided.is_none()) }?;
+            if generation.major == 7 { job.v7() } else { job.v8(verdict == Verdict::NineOrTen || is_by_pin_alone) }?;
             job.out.warnings.extend(keys.leftovers(generation));
             if let Some(unread) = ini.as_ref().filter(|_| generation.major > 7) {
                 job.out
@@ -108,9 +109,25 @@ impl Sources {
             }
             Ok::<_, Error>(job.out)
         };
-        let generation = decided.unwrap_or(Generation::latest(10));
-        let alternative = decided.is_none().then(|| translate(Generation::latest(9)).ok()).flatten();
-        Ok(Some(Reading { generation, translation: translate(generation)?, alternative }))
+        let generation = match verdict {
+            Verdict::Sure(generation) => generation,
+            Verdict::Likely7 => Generation::latest(7),
+            Verdict::NineOrTen => Generation::latest(10),
+        };
+        let mut translation = translate(generation)?;
+        if verdict == Verdict::Likely7 {
+            let advice = "set `compat` to `psr7`, or to a later one if those are left over";
+            translation
+                .warnings
+                .push(format!("{}: read as {generation}, by some of its keys; {advice}", first.place()));
+        } else if is_by_pin_alone {
+            translation.warnings.push(format!(
+                "a workflow or a requirement names {generation}, so its defaults apply; \
+                 confirm that with `compat`, or add an empty `tagwright.toml` for tagwright's own"
+            ));
+        }
+        let alternative = (verdict == Verdict::NineOrTen).then(|| translate(Generation::latest(9)).ok()).flatten();
+        Ok(Some(Reading { generation, translation, alternative }))
     }
 }
 
@@ -130,6 +147,8 @@ fn define(pair: &str) -> Result<Document> {
 struct Translator<'a> {
     keys: &'a Keys<'a>,
     clues: &'a Clues,
+    /// The package's.
+    directory: &'a str,
     generation: Generation,
     has_convention: bool,
     out: Translation,

@@ -8,6 +8,15 @@ use crate::commits::convention::{EMOJI, SCIPY_CATEGORIES, TYPED_HEADER};
 use crate::error::{Error, Result};
 
 const OPTIONS: &str = "commit_parser_options";
+/// Each with its class.
+const PARSERS: [(&str, &str); 6] = [
+    ("angular", "AngularCommitParser"),
+    ("conventional", "ConventionalCommitParser"),
+    ("conventional-monorepo", "ConventionalCommitMonorepoParser"),
+    ("emoji", "EmojiCommitParser"),
+    ("scipy", "ScipyCommitParser"),
+    ("tag", "TagCommitParser"),
+];
 const OLD_FOOTER: &str = r"BREAKING[ -]CHANGE:\s?(.*)";
 const OLD_SCIPY_HEADER: &str = r"(?P<type>{types})?(?:\((?P<scope>[^\n]+?)\))?:? (?P<subject>[^\n]+)";
 const TYPED: [&str; 10] = ["feat", "fix", "perf", "build", "chore", "ci", "docs", "style", "refactor", "test"];
@@ -63,6 +72,10 @@ fn old_categories() -> Value {
 }
 
 fn custom_parser(node: &Node) -> Error {
+    if let Some(word) = node.value.as_str().filter(|name| !name.contains([':', '.'])) {
+        let help = format!("use one of `{}`", PARSERS.map(|(name, _)| name).join("`, `"));
+        return node.error(format!("unknown commit parser `{word}`")).help(help);
+    }
     node.error(format!("the commit parser {} is Python code, which tagwright cannot load", node.value)).help(
         "name a built-in parser, or say how to read a message in `[tool.tagwright]`, beside this configuration:\n  \
          convention = { regex = '(?P<type>\\w+): (?P<subject>.+)', minor = [\"feat\"], patch = [\"fix\"] }\n  \
@@ -234,13 +247,5 @@ impl Translator<'_> {
 fn built_in(written: &str) -> Option<&'static str> {
     let class =
         written.split_once(':').filter(|(module, _)| module.starts_with("semantic_release")).map(|(_, class)| class);
-    let parsers = [
-        ("angular", "AngularCommitParser"),
-        ("conventional", "ConventionalCommitParser"),
-        ("conventional-monorepo", "ConventionalCommitMonorepoParser"),
-        ("emoji", "EmojiCommitParser"),
-        ("scipy", "ScipyCommitParser"),
-        ("tag", "TagCommitParser"),
-    ];
-    parsers.into_iter().find(|(name, own)| *name == written || class == Some(own)).map(|(name, _)| name)
+    PARSERS.into_iter().find(|(name, own)| *name == written || class == Some(own)).map(|(name, _)| name)
 }

@@ -12,6 +12,7 @@ use crate::stamp::Text;
 
 const MANIFESTS: [&str; 8] =
     ["pyproject.toml", "setup.cfg", "setup.py", "tox.ini", "Pipfile", ".gitlab-ci.yml", "poetry.lock", "uv.lock"];
+const MARKS: [&str; 3] = ["semantic-release", "semantic_release", "compat:"];
 const NEWER_STEPS: [&str; 3] = ["python-semantic-release@master", "publish-action@", "upload-to-gh-release@"];
 /// Each generation with its last minor release; that of the newest is still to come.
 const LAST_MINORS: [(u8, u8); 4] = [(10, 99), (9, 21), (8, 7), (7, 34)];
@@ -23,6 +24,9 @@ static USES: LazyLock<Option<Regex>> = LazyLock::new(|| {
     ))
     .ok()
 });
+/// So that a run on a developer's machine agrees with the workflow's.
+static COMPAT_INPUT: LazyLock<Option<Regex>> =
+    LazyLock::new(|| Regex::new(r#"(?m)^[^#\n]*\bcompat:\s*["']?psr(7|8|9|10)\b"#).ok());
 static REQUIREMENT: LazyLock<Option<Regex>> = LazyLock::new(|| {
     let name = r#"python[-_]semantic[-_]release(?:\[[^\]]*\])?"#;
     let separator = r#"(?:"?\s*=\s*(?:\{\s*version\s*=\s*)?"|"\r?\nversion = "|@|[ \t]*\(?)"#;
@@ -31,7 +35,7 @@ static REQUIREMENT: LazyLock<Option<Regex>> = LazyLock::new(|| {
 
 #[derive(Default)]
 pub struct Pins {
-    /// The Action's own reference first, then its companions', then the requirements.
+    /// Our input `compat` first, then the Action's own reference, then its companions', then the requirements.
     pub named: Vec<Generation>,
     /// A workflow follows the tool's main branch, or has a step that came with generation 8.
     pub is_past_7: bool,
@@ -42,9 +46,7 @@ pub fn find(files: &Files) -> Pins {
         let names = (files.names)(directory).into_iter().filter(|name| is_wanted(name));
         let texts =
             names.filter_map(|name| (files.text)(format!("{directory}/{name}").trim_start_matches('/')).ok()?);
-        texts
-            .filter(|file| file.content.contains("semantic-release") || file.content.contains("semantic_release"))
-            .collect()
+        texts.filter(|file| MARKS.iter().any(|mark| file.content.contains(mark))).collect()
     };
     let workflows = named_in(".github/workflows", &crate::config::yaml::is_yaml);
     let is_manifest =
@@ -62,13 +64,15 @@ pub fn find(files: &Files) -> Pins {
             .flat_map(|regex| regex.captures_iter(&file.content))
             .filter_map(|found| allowed_by(&found[1]))
     });
+    let inputs = workflows.iter().flat_map(|file| COMPAT_INPUT.iter().flat_map(|it| it.captures_iter(&file.content)));
+    let inputs = inputs.filter_map(|found| found[1].parse().ok()).map(Generation::latest);
     let steps =
         workflows.iter().flat_map(|file| file.content.lines()).filter(|line| !line.trim_start().starts_with('#'));
     Pins {
         is_past_7: steps
             .into_iter()
             .any(|line| NEWER_STEPS.iter().any(|step| line.contains(&format!("python-semantic-release/{step}")))),
-        named: actions.into_iter().map(|(_, generation)| generation).chain(requirements).collect(),
+        named: inputs.chain(actions.into_iter().map(|(_, generation)| generation)).chain(requirements).collect(),
     }
 }
 

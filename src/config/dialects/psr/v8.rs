@@ -7,7 +7,7 @@ use crate::environment::variable;
 use crate::error::Result;
 
 impl Translator<'_> {
-    /// `is_open` when the project may be written for generation 9 as well as for 10.
+    /// `is_open` when it is not sure that the project wants generation 10's way out of 0.x.
     pub(super) fn v8(&mut self, is_open: bool) -> Result<()> {
         let keys = self.keys;
         let zero = match keys.given_switch("allow_zero_version")? {
@@ -54,7 +54,12 @@ impl Translator<'_> {
         self.set("signoff", keys.switch("signoff_commit", false)?, "signoff_commit");
         self.set("git-hooks", !keys.switch("no_git_verify", false)?, "no_git_verify");
         let assets = keys.list("assets")?.unwrap_or_default();
-        self.set("commit-files", assets.clone(), "assets");
+        // The tool stages them from the repository's root, and uploads them from its own directory.
+        let up = "../".repeat(self.directory.split_terminator('/').count());
+        let from_root =
+            assets.iter().filter(|it| !up.is_empty() && !it.starts_with("..")).map(|it| format!("{up}{it}"));
+        let committed: Vec<String> = assets.iter().map(ToString::to_string).chain(from_root).collect();
+        self.set("commit-files", committed, "assets");
         self.set("assets", assets, "assets");
         let author = match (keys.text("commit_author.name")?, keys.text("commit_author.email")?) {
             (Some(name), Some(email)) => Some(format!("{name} <{email}>")),
