@@ -35,9 +35,15 @@ fn runners(checkout: Checkout) -> Checkout {
     checkout
 }
 
-/// Returns the step's outputs.
+type Outputs = std::collections::BTreeMap<String, String>;
+
 #[track_caller]
-fn run_step(checkout: &Checkout, attempt: &str, code: i32) -> std::collections::BTreeMap<String, String> {
+fn run_step(checkout: &Checkout, attempt: &str, code: i32) -> Outputs {
+    run_step_with(&[], checkout, attempt, code)
+}
+
+#[track_caller]
+fn run_step_with(given: &[String], checkout: &Checkout, attempt: &str, code: i32) -> Outputs {
     let (world, temp) = (checkout.world, checkout.world.new_directory());
     let mut command = Command::new(setting("ENGINE"));
     command.args(["run", "--rm", "--network", "host", "--workdir", "/github/workspace"]);
@@ -63,7 +69,7 @@ fn run_step(checkout: &Checkout, attempt: &str, code: i32) -> std::collections::
          GITHUB_STEP_SUMMARY=/github/file_commands/summary",
         checkout.git("rev-parse HEAD")
     );
-    for variable in inputs.chain(variables.split(' ').map(str::to_owned)) {
+    for variable in inputs.chain(variables.split(' ').map(str::to_owned)).chain(given.iter().cloned()) {
         command.arg("-e").arg(variable);
     }
     let arguments = manifest["runs"]["args"].as_array().unwrap().iter().map(|argument| argument.as_str().unwrap());
@@ -119,6 +125,21 @@ fn runner_releases_a_sparse_and_filtered_checkout() {
     assert_eq!(run_step(&checkout, "1", 0)["released"], "true");
     assert_released(&world, &world.author.head());
     assert_eq!(world.on_remote("diff --name-status main~1 main"), "A\tCHANGELOG.md\nM\tpyproject.toml");
+}
+
+#[test]
+fn runner_signs_a_release_of_python_semantic_releases_configuration() {
+    let settings = "[tool.semantic_release]\nassets = ['tools.txt']\n\
+        build_command = '{ semantic-release version --print-last-released; git lfs version; } >tools.txt'";
+    let world = World::new(&[("pyproject.toml", settings)], &["@v1.0.0", "feat: a"]);
+    let key = world.new_directory().join("key");
+    expect(Command::new("ssh-keygen").args(["-t", "ed25519", "-N", "", "-f"]).arg(&key).output().unwrap(), 0);
+    let input = format!("INPUT_SSH_PRIVATE_SIGNING_KEY={}", std::fs::read_to_string(key).unwrap());
+    assert_eq!(run_step_with(&[input], &runners(world.clone_with("-q")), "1", 0)["tag"], "v1.1.0");
+    assert!(world.file("tools.txt").starts_with("1.0.0\ngit-lfs/"));
+    for object in ["commit main", "tag v1.1.0"] {
+        assert!(world.on_remote(&format!("cat-file {object}")).contains("BEGIN SSH SIGNATURE"));
+    }
 }
 
 #[test]

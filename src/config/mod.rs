@@ -1,6 +1,7 @@
-//! The one `Config`, and the `Request` that steers a single run.
+//! The one `Config`, which every configuration becomes.
 
 mod action;
+mod choices;
 mod dialects;
 mod find;
 pub mod layout;
@@ -8,6 +9,7 @@ mod native;
 pub mod numbering;
 mod path_filter;
 mod replacement;
+mod request;
 mod review;
 mod settings;
 mod values;
@@ -23,13 +25,15 @@ use serde::{Deserialize, Serialize};
 use crate::commits::Rules;
 use crate::commits::convention::Convention;
 use crate::error::{Error, Result};
-use crate::version::{BuildMetadata, DateFormat, Force, Spelling, TagTemplate, Token};
+use crate::version::{DateFormat, Spelling, TagTemplate, Token};
 
 pub use action::Action;
+pub use choices::{Floating, ForgeChoice, Mode, Sign, Strategy, When};
 pub use dialects::psr::{Clues, Compat, Generation, default_configuration};
 pub use find::{Dialect, Files, file_names, load};
 pub use path_filter::PathFilter;
 pub use replacement::Replacement;
+pub use request::Request;
 pub use review::{Check, Lint};
 pub use settings::{Override, Settings};
 pub use values::{CommitMessage, Glob, Matcher, Person};
@@ -250,64 +254,6 @@ impl Config {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Strategy {
-    Auto,
-    Commits,
-    Tags,
-    Declared,
-    Date,
-    Verbatim,
-}
-
-/// When the strategy `verbatim` releases.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum When {
-    Untagged,
-    Always,
-    Never,
-}
-
-/// How much of the version a floating tag keeps.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Floating {
-    Major,
-    Minor,
-    /// Of a version with build metadata.
-    Patch,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Sign {
-    Never,
-    Always,
-    /// As `commit.gpgSign` and `tag.gpgSign` say.
-    AsGit,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Mode {
-    Push,
-    TagOnly,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum ForgeChoice {
-    Auto,
-    Github,
-    /// These three only shape the links.
-    Gitlab,
-    Gitea,
-    Bitbucket,
-    None,
-}
-
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Network {
@@ -327,32 +273,5 @@ impl Default for Network {
     fn default() -> Self {
         const TIMEOUT: std::num::NonZeroU32 = std::num::NonZeroU32::new(30).unwrap();
         Self { timeout_seconds: TIMEOUT, retries: 4, retry_delay_ms: 500, max_wait_seconds: 300 }
-    }
-}
-
-/// What makes sense for one run only, and so has no configuration key.
-#[derive(Clone, Debug, Default)]
-pub struct Request {
-    pub package: Option<String>,
-    pub branch: Option<String>,
-    pub force: Option<Force>,
-    pub prerelease: bool,
-    pub prerelease_token: Option<Token>,
-    pub build_metadata: Option<BuildMetadata>,
-    /// No new release is begun.
-    pub only_finishes: bool,
-}
-
-impl Request {
-    pub fn suits(&self, strategy: Strategy) -> Result<()> {
-        let steers = self.force.is_some() || self.prerelease || self.build_metadata.is_some();
-        if steers && matches!(strategy, Strategy::Date | Strategy::Verbatim) {
-            return Err(Error::usage(
-                "with this strategy, a version cannot be forced, made a prerelease or given metadata",
-            )
-            .help("leave out `force`, `prerelease` and `build-metadata`, or use the strategy `auto`")
-            .setting("strategy"));
-        }
-        Ok(())
     }
 }

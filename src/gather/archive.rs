@@ -73,7 +73,9 @@ fn template_dir(
     let mut sources = Vec::new();
     for name in names.iter().filter(|name| name.ends_with(".j2")) {
         let file = workspace::inside(&session.repo.root, &workspace::join(&path, name)?)?;
-        sources.push((name.as_str(), String::from_utf8_lossy(&fs_err::read(file)?).into_owned()));
+        // One that is no text is an error only once it is rendered.
+        let text = Text::decode(name, &fs_err::read(file)?).map(|text| text.content);
+        sources.push((name.as_str(), text.unwrap_or_default()));
     }
     let has_notes = sources.iter().any(|(name, _)| *name == NOTES_TEMPLATE);
     let pages = || sources.iter().filter(|(name, _)| *name != NOTES_TEMPLATE);

@@ -6,7 +6,9 @@ mod means;
 mod messages;
 mod nearest;
 mod own_work;
+mod package;
 mod position;
+mod remote;
 mod review;
 mod scope;
 mod source;
@@ -17,18 +19,20 @@ mod versions;
 mod walker;
 
 use means::{destination, missing_means};
+use package::{package_name, uncommitted};
+use remote::{is_published, listing, open_checks};
 use tags::TagBook;
 use walker::Walker;
 
 pub use messages::messages;
 pub use nearest::describe;
+pub use package::{discover, discover_working};
 pub use review::{Named, Review, trusted_commit};
 
 use crate::config::{ForgeChoice, Strategy};
-use crate::error::{Error, Kind, Result};
-use crate::git::Listing;
+use crate::error::{Kind, Result};
 use crate::history::CommitId;
-use crate::plan::{Channel, Facts, Known, Past, Position, RemoteBranch, TagState};
+use crate::plan::{Channel, Facts, Past, Position, RemoteBranch, TagState};
 use crate::session::Session;
 use crate::workspace::Project;
 
@@ -227,75 +231,4 @@ fn merge_commit(
         merged.declared().is_some_and(|(version, _)| tags.releases.iter().any(|it| it.version == version));
     let is_bumped_here = is_released && session.repo.commit(checkout).ok()??.parents == [commit];
     (session.config().strategy == Strategy::Date || !is_bumped_here).then_some((commit, merged))
-}
-
-pub fn discover(session: &Session, commit: CommitId) -> Result<Project> {
-    Project::discover(&session.repo.snapshot(commit)?, &session.directory, session.config())
-}
-
-/// The project with its uncommitted changes.
-pub fn discover_working(session: &Session) -> Result<Project> {
-    let project = Project::discover(&session.repo.working_snapshot()?, &session.directory, session.config())?;
-    package_name(session, &project)?;
-    Ok(project)
-}
-
-fn open_checks(session: &Session, commit: CommitId) -> Result<Vec<String>> {
-    session.github().map_err(|error| error.setting("require-checks"))?.open_checks(commit, &session.environment.job)
-}
-
-/// True also when there is no telling, or no GitHub release is wanted.
-fn is_published(session: &Session, known: &Known) -> Result<bool> {
-    let can_ask = session.config().hosts_release() && session.can_use_github() && !known.omits_release;
-    if can_ask && known.is_ours && known.tag_state == TagState::Present {
-        session.github()?.is_published(&known.tag)
-    } else {
-        Ok(true)
-    }
-}
-
-fn package_name(session: &Session, project: &Project) -> Result<String> {
-    let folder = session.repo.root.join(&session.directory).file_name().map(|name| name.to_string_lossy().into_owned());
-    let hosted = session.address.as_ref().filter(|_| session.directory.is_empty());
-    let repository = hosted.and_then(|address| address.repository.rsplit('/').next().map(str::to_owned));
-    let name = project.name.clone().or(repository).or(folder).unwrap_or_default();
-    match &session.request.package {
-        Some(wanted) if crate::stamp::normalized_name(wanted) != crate::stamp::normalized_name(&name) => {
-            Err(Error::usage(format!("there is no package `{wanted}` here, only `{name}`"))
-                .help("leave the package out, or name its directory with `-C` or the input `directory`"))
-        }
-        _ => Ok(name),
-    }
-}
-
-/// The remote's branches and tags, unless the run can do without them.
-fn listing(session: &Session, is_needed: bool, is_wanted: bool, warnings: &mut Vec<String>) -> Result<Option<Listing>> {
-    if session.repo.is_shallow() {
-        let explain =
-            |error: Error| Error { message: format!("the checkout is shallow, and {}", error.message), ..error };
-        if !session.has_remote() {
-            return Err(explain(
-                Error::usage("there is no remote to deepen it from").help("check out with `fetch-depth: 0`"),
-            ));
-        }
-        return session.remote()?.list().map(Some).map_err(|error| if is_needed { error } else { explain(error) });
-    }
-    if is_needed {
-        return session.remote()?.list().map(Some);
-    }
-    if !is_wanted || !session.has_remote() {
-        return Ok(None);
-    }
-    let listing = session.remote()?.list_once();
-    crate::interrupt::check()?;
-    Ok(listing.inspect_err(|error| warnings.push(format!("going by the checkout alone: {}", error.message))).ok())
-}
-
-fn uncommitted(session: &Session, project: &Project) -> Result<Vec<(String, Vec<u8>)>> {
-    let paths = project.texts().map(|text| &text.path).chain([&project.changelog.path]);
-    let mut changed = Vec::new();
-    for path in paths.collect::<std::collections::BTreeSet<_>>() {
-        changed.extend(session.repo.uncommitted(path)?.map(|content| (path.clone(), content)));
-    }
-    Ok(changed)
 }

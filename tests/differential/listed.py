@@ -9,7 +9,7 @@ import itertools
 import re
 from collections.abc import Callable
 
-from cases import Case, core
+from cases import Case
 
 Outcome = dict[str, str]
 FOOTER_LISTS = re.compile(

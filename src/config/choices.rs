@@ -1,0 +1,61 @@
+//! The settings whose value is one of a few words.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Strategy {
+    Auto,
+    Commits,
+    Tags,
+    Declared,
+    Date,
+    Verbatim,
+}
+
+/// When the strategy `verbatim` releases.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum When {
+    Untagged,
+    Always,
+    Never,
+}
+
+/// How much of the version a floating tag keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Floating {
+    Major,
+    Minor,
+    /// Of a version with build metadata.
+    Patch,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Sign {
+    Never,
+    Always,
+    /// As `commit.gpgSign` and `tag.gpgSign` say.
+    AsGit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Mode {
+    Push,
+    TagOnly,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ForgeChoice {
+    Auto,
+    Github,
+    /// These three only shape the links.
+    Gitlab,
+    Gitea,
+    Bitbucket,
+    None,
+}

@@ -1,0 +1,40 @@
+//! The package: its name and its files, in a commit or in the working tree.
+
+use crate::error::{Error, Result};
+use crate::history::CommitId;
+use crate::session::Session;
+use crate::workspace::Project;
+
+pub fn discover(session: &Session, commit: CommitId) -> Result<Project> {
+    Project::discover(&session.repo.snapshot(commit)?, &session.directory, session.config())
+}
+
+/// The project with its uncommitted changes.
+pub fn discover_working(session: &Session) -> Result<Project> {
+    let project = Project::discover(&session.repo.working_snapshot()?, &session.directory, session.config())?;
+    package_name(session, &project)?;
+    Ok(project)
+}
+
+pub fn package_name(session: &Session, project: &Project) -> Result<String> {
+    let folder = session.repo.root.join(&session.directory).file_name().map(|name| name.to_string_lossy().into_owned());
+    let hosted = session.address.as_ref().filter(|_| session.directory.is_empty());
+    let repository = hosted.and_then(|address| address.repository.rsplit('/').next().map(str::to_owned));
+    let name = project.name.clone().or(repository).or(folder).unwrap_or_default();
+    match &session.request.package {
+        Some(wanted) if crate::stamp::normalized_name(wanted) != crate::stamp::normalized_name(&name) => {
+            Err(Error::usage(format!("there is no package `{wanted}` here, only `{name}`"))
+                .help("leave the package out, or name its directory with `-C` or the input `directory`"))
+        }
+        _ => Ok(name),
+    }
+}
+
+pub fn uncommitted(session: &Session, project: &Project) -> Result<Vec<(String, Vec<u8>)>> {
+    let paths = project.texts().map(|text| &text.path).chain([&project.changelog.path]);
+    let mut changed = Vec::new();
+    for path in paths.collect::<std::collections::BTreeSet<_>>() {
+        changed.extend(session.repo.uncommitted(path)?.map(|content| (path.clone(), content)));
+    }
+    Ok(changed)
+}

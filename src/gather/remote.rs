@@ -1,0 +1,49 @@
+//! What the remote and the forge are asked before a plan.
+
+use crate::error::{Error, Result};
+use crate::git::Listing;
+use crate::history::CommitId;
+use crate::plan::{Known, TagState};
+use crate::session::Session;
+
+/// The remote's branches and tags, unless the run can do without them.
+pub fn listing(
+    session: &Session,
+    is_needed: bool,
+    is_wanted: bool,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Listing>> {
+    if session.repo.is_shallow() {
+        let explain =
+            |error: Error| Error { message: format!("the checkout is shallow, and {}", error.message), ..error };
+        if !session.has_remote() {
+            return Err(explain(
+                Error::usage("there is no remote to deepen it from").help("check out with `fetch-depth: 0`"),
+            ));
+        }
+        return session.remote()?.list().map(Some).map_err(|error| if is_needed { error } else { explain(error) });
+    }
+    if is_needed {
+        return session.remote()?.list().map(Some);
+    }
+    if !is_wanted || !session.has_remote() {
+        return Ok(None);
+    }
+    let listing = session.remote()?.list_once();
+    crate::interrupt::check()?;
+    Ok(listing.inspect_err(|error| warnings.push(format!("going by the checkout alone: {}", error.message))).ok())
+}
+
+pub fn open_checks(session: &Session, commit: CommitId) -> Result<Vec<String>> {
+    session.github().map_err(|error| error.setting("require-checks"))?.open_checks(commit, &session.environment.job)
+}
+
+/// True also when there is no telling, or no GitHub release is wanted.
+pub fn is_published(session: &Session, known: &Known) -> Result<bool> {
+    let can_ask = session.config().hosts_release() && session.can_use_github() && !known.omits_release;
+    if can_ask && known.is_ours && known.tag_state == TagState::Present {
+        session.github()?.is_published(&known.tag)
+    } else {
+        Ok(true)
+    }
+}
