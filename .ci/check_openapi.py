@@ -52,6 +52,8 @@ class Description:
         self.document = document
         # A failed upload leaves an asset in this state, as the description's own prose says.
         document["components"]["schemas"]["release-asset"]["properties"]["state"]["enum"].append("starter")
+        # A running check has none. The field is marked nullable, but its list of values lacks null.
+        document["components"]["schemas"]["check-run"]["properties"]["conclusion"]["enum"].append(None)
 
     def resolve(self, node: Json) -> Json:
         if "$ref" not in node:
