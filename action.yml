@@ -7,7 +7,7 @@ branding:
 # An empty input is one that was not given, so the defaults live in the program.
 inputs:
   command:
-    description: What to run, one of `release` (the default), `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog`, `publish` and `config`.
+    description: What to run, one of `release` (the default), `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog`, `setup`, `publish` and `config`.
   github_token:
     description: "A token with `contents: write`."
     default: ${{ github.token }}
@@ -57,6 +57,16 @@ inputs:
     description: A shell script to run after the version is written and before the commit.
   assets:
     description: Globs of the files to attach to the release, one on each line.
+  index:
+    description: The package index to upload to, as `pypi`, `testpypi`, a name in `.pypirc` or an address. `false` uploads nothing.
+  index_token:
+    description: The index's token or password. Without one, trusted publishing is tried.
+  index_username:
+    description: The default is `__token__`.
+  test_index:
+    description: The index for prereleases, and for builds between releases.
+  publish_to:
+    description: For `publish`, one of `yes`, `test`, `dryrun` and `no`.
   git_committer_name:
     description: The name on the commit and the tag. The default is the Actions bot's.
   git_committer_email:
@@ -74,6 +84,36 @@ inputs:
   write:
     description: For `id`, `true` puts the id into the `VERSION` file.
 
+  # The inputs of `setup`, most of which are those of WIPAC's set-up Action.
+  python_min:
+    description: The lowest Python, in quotes. With no `command`, it selects `setup`.
+  python_max:
+    description: The highest Python. The default is the newest stable one.
+  python_manifest:
+    description: The address of the list in which the newest Python is looked up.
+  package_dirs:
+    description: The packages to distribute, with spaces between them. The default is all.
+  exclude_dirs:
+    description: Directories that are no packages, with spaces between them.
+  pypi_name:
+    description: The name on the package index. It needs `keywords_comma`, `author` and `author_email`.
+  keywords_comma:
+    description: The keywords, with commas between them.
+  keywords:
+    description: As `keywords_comma`, or with spaces.
+  author:
+    description: The author's name.
+  author_email:
+    description: The author's address.
+  patch_without_tag:
+    description: "`false` makes no release for a commit that has no marker such as `[patch]`."
+  auto_mypy_option:
+    description: "`true` keeps an extra `mypy` that holds all other extras."
+  check:
+    description: "`true` makes `setup` fail instead of writing."
+  setup:
+    description: "`true` makes a release run `setup` within its own commit."
+
   # The inputs of python-semantic-release's Actions.
   compat:
     description: The generation that its configuration is written for, one of `psr7`, `psr8`, `psr9` and `psr10`.
@@ -90,13 +130,13 @@ inputs:
   ssh_public_signing_key:
     description: Has no effect; the private key holds it.
   pypi_token:
-    description: Selects generation 7. Nothing is uploaded to a package index.
+    description: Generation 7's `index_token`.
   pypi_username:
-    description: As `pypi_token`.
+    description: Generation 7's `index_username`.
   pypi_password:
     description: As `pypi_token`.
   repository_username:
-    description: As `pypi_token`.
+    description: As `pypi_username`.
   repository_password:
     description: As `pypi_token`.
 
@@ -141,6 +181,8 @@ outputs:
     description: The version on a release, else the last one with the commits since, such as `1.2.3.post4`.
   releases:
     description: A JSON list of the releases, each with `package`, `path`, `version` and `tag`.
+  python_versions:
+    description: From `setup`, a JSON list of the supported Pythons.
 
 runs:
   using: docker

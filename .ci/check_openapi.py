@@ -20,6 +20,7 @@ Json = dict[str, Any]
 REPOSITORY = "/repos/{owner}/{repo}"
 # All that tagwright calls. Each must succeed in some test, or this check would prove nothing about it.
 OPERATIONS = {
+    "GET ",
     "GET /commits/{ref}/check-runs",
     "GET /commits/{ref}/status",
     "POST /git/tags",

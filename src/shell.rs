@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use crate::config::Config;
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::interrupt;
 use crate::report::console;
 
@@ -23,6 +23,18 @@ const BASIC_VARIABLES: [&str; 11] = [
     "PIP_ROOT_USER_ACTION",
     "PIP_DISABLE_PIP_VERSION_CHECK",
     "UV_LINK_MODE",
+];
+
+/// Withheld even where tagwright itself does not read them.
+const TOKEN_VARIABLES: [&str; 8] = [
+    "GH_TOKEN",
+    "GITHUB_TOKEN",
+    "TWINE_PASSWORD",
+    "PYPI_TOKEN",
+    "PYPI_ID_TOKEN",
+    "TESTPYPI_ID_TOKEN",
+    "UV_PUBLISH_TOKEN",
+    "UV_PUBLISH_PASSWORD",
 ];
 
 pub struct Script {
@@ -93,20 +105,35 @@ impl Script {
     }
 
     pub fn output(mut self) -> Result<String> {
-        let mut file = tempfile::tempfile()?;
+        let file = tempfile::tempfile()?;
         self.command.stdout(file.try_clone()?);
         self.run()?;
-        let mut bytes = Vec::new();
-        file.rewind()?;
-        file.read_to_end(&mut bytes)?;
-        Ok(String::from_utf8_lossy(&bytes).into_owned())
+        text_of(file)
     }
+
+    /// Whether it succeeded, and all that it printed.
+    pub fn transcript(mut self) -> Result<(bool, String)> {
+        let file = tempfile::tempfile()?;
+        self.command.stdout(file.try_clone()?).stderr(file.try_clone()?);
+        match self.run() {
+            Err(error) if error.kind != Kind::Refused => Err(error),
+            outcome => Ok((outcome.is_ok(), text_of(file)?)),
+        }
+    }
+}
+
+fn text_of(mut file: std::fs::File) -> Result<String> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 fn is_withheld(config: &Config, name: &str, value: &str) -> bool {
     let is_input = name.starts_with("INPUT_");
     let is_ours = is_input
-        || ["GH_TOKEN", "GITHUB_TOKEN"].contains(&name)
+        || TOKEN_VARIABLES.contains(&name)
+        || config.index.secret_variables().any(|own| own == name)
         || (name.starts_with("ACTIONS_") && name.contains("TOKEN"));
     // The inputs are this step's own, so a bare `*` does not mean them.
     let mut passed = config.build_env.iter().filter(|glob| !is_input || glob.as_str().starts_with("INPUT_"));

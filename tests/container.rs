@@ -13,7 +13,7 @@ use support::{Checkout, Response, TOKEN, World, git, parse_outputs};
 const RUNNER: u32 = 1001;
 const SETTINGS: &str = "assets = ['dist/*']
 build-command = '''mkdir -p dist
-{ git log -1 --format=%s; python -V; pip -V; uv -V; release-flow --version; pip list | grep ^setuptools; } >dist/tools-$NEW_VERSION.txt'''";
+{ git log -1 --format=%s; python -V; pip -V; uv -V; release-flow --version; twine --no-color --version | head -1; pip list | grep ^setuptools; } >dist/tools-$NEW_VERSION.txt'''";
 
 fn setting(name: &str) -> String {
     std::env::var(name).unwrap_or_else(|_| panic!("{name} is not set: run these tests through .ci/image"))
@@ -88,7 +88,7 @@ fn assert_released(world: &World, original: &str) {
     assert_eq!(world.on_remote("describe --exact-match main"), "v1.1.0");
     let tools = String::from_utf8(world.published("v1.1.0").assets.remove(0).content).unwrap();
     let first_words: Vec<&str> = tools.lines().filter_map(|line| line.split(' ').next()).collect();
-    assert_eq!(first_words[1..], ["Python", "pip", "uv", "release-flow", "setuptools"]);
+    assert_eq!(first_words[1..], ["Python", "pip", "uv", "release-flow", "twine", "setuptools"]);
 }
 
 #[test]

@@ -5,12 +5,14 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
-use super::psr;
+use super::{psr, setup};
 use crate::cli::psr::Flags;
-use crate::commands::{Command, check};
+use crate::commands::setup::Extent;
+use crate::commands::{Command, check, publish};
 use crate::config::{Dialect, Override, Request};
 use crate::environment::variable;
 use crate::error::{Error, Result};
+use crate::index::Login;
 use crate::report::console;
 use crate::session::Options;
 use crate::version::Rule;
@@ -35,6 +37,9 @@ const LINT_SWITCHES: [(&str, &str); 3] = [
     ("validate-pull-request-title-bump", "lint.title-matches-commits"),
 ];
 
+/// An input's name, the setting that it gives, and its value if it was given.
+pub type Given = (&'static str, &'static str, Option<Value>);
+
 pub struct Asked {
     pub command: Command,
     pub options: Options,
@@ -58,15 +63,17 @@ pub fn read(start: Option<PathBuf>) -> Result<Option<Asked>> {
     }
     let command = if is_commisery { Command::Lint { targets: Vec::new(), title: None } } else { command(flags.noop)? };
 
-    let mut values: Vec<(&str, &'static str, Option<Value>)> =
-        TEXT_SETTINGS.map(|key| (key, key, input(key).map(Value::from))).to_vec();
-    // Its `mode` is another than ours, and has no effect there either.
-    values.retain(|(name, ..)| !is_commisery || *name != "mode");
+    let mut values: Vec<Given> = TEXT_SETTINGS.map(|key| (key, key, input(key).map(Value::from))).to_vec();
+    // Their `mode` is another than ours.
+    values.retain(|(name, ..)| !(is_commisery || setup::is_selected()) || *name != "mode");
+    values.extend(setup::settings()?);
     for (name, key) in SWITCHES.map(|key| (key, key)).into_iter().chain(LINT_SWITCHES) {
-        let is_a_name = name == "tag" && matches!(command, Command::Publish { .. });
+        let is_a_name = name == "tag" && matches!(command, Command::Publish(_));
         values.push((name, key, if is_a_name { None } else { boolean(name)?.map(Value::from) }));
     }
     values.extend(LISTS.map(|(name, key)| (name, key, input(name).map(|text| list(&text).into()))));
+    let index_login = index_login();
+    values.extend(index_settings());
     // A label may have spaces in it.
     let labels = input("skip_labels").map(|text| text.split([',', '\n']).map(str::trim).collect());
     values.push(("skip_labels", "check.skip-labels", labels));
@@ -89,17 +96,62 @@ pub fn read(start: Option<PathBuf>) -> Result<Option<Asked>> {
         .map(PathBuf::from)
         .or(flags.config.clone());
     let is_its_file = matches!(command, Command::Lint { .. }) && input("config").is_some();
-    let dialect = if is_commisery || is_its_file { Dialect::Commisery } else { Dialect::Any };
-    let options =
-        Options { directory, config_file, dialect, clues, token, signing_key, overrides: overrides.collect(), request };
+    let dialect = if is_commisery || is_its_file {
+        Dialect::Commisery
+    } else if input("python_min").is_some() && matches!(command, Command::Setup(_)) {
+        Dialect::Wipac
+    } else {
+        Dialect::Any
+    };
+    let options = Options {
+        directory,
+        config_file,
+        dialect,
+        clues,
+        token,
+        signing_key,
+        index_login,
+        overrides: overrides.collect(),
+        request,
+    };
     Ok(Some(Asked { command, options, flags, bad_force: force.err() }))
+}
+
+fn index_login() -> Login {
+    let first = |names: &[&str]| names.iter().find_map(|name| input(name));
+    let secrets = ["index_token", "repository_password", "pypi_password", "pypi_token"];
+    secrets.into_iter().filter_map(input).for_each(|secret| console::mask(&secret));
+    Login { username: first(&["index_username", "repository_username", "pypi_username"]), password: first(&secrets) }
+}
+
+fn index_settings() -> Vec<Given> {
+    let is_on = boolean("index").ok().flatten();
+    let named = input("index").filter(|_| is_on.is_none());
+    let is_asked = named.is_some() || input("index_token").is_some();
+    vec![
+        ("index", "index.upload", is_on.or(is_asked.then_some(true)).map(Value::from)),
+        ("index", "index.repository-env", named.as_ref().map(|_| Value::Array(Vec::new()))),
+        ("index", "index.repository", named.map(Value::from)),
+        ("test_index", "index.test-repository", input("test_index").map(Value::from)),
+    ]
 }
 
 /// A step that was that check must never release, so its inputs select it unless one of ours says otherwise.
 fn is_commiserys_check() -> bool {
     let is_given = |name: &str| input(name).is_some();
     let mut its_own = ["token", "config"].into_iter().chain(LINT_SWITCHES.map(|(name, _)| name));
-    let others = ["command", "force", "prerelease", "dry_run", "config_file", "branch", "fix"];
+    let others = [
+        "command",
+        "force",
+        "prerelease",
+        "dry_run",
+        "config_file",
+        "branch",
+        "fix",
+        "index",
+        "index_token",
+        "python_min",
+    ];
     let mut ours = TEXT_SETTINGS.into_iter().chain(SWITCHES).chain(LISTS.map(|(name, _)| name)).chain(others);
     its_own.any(is_given) && !psr::is_any_given() && !ours.any(|name| name != "mode" && is_given(name))
 }
@@ -109,7 +161,11 @@ fn command(is_dry: bool) -> Result<Command> {
     // A step that was the publishing Action has a tag's name there.
     let tag = input("tag").filter(|_| boolean("tag").is_err());
     let names_a_tag = tag.as_ref().is_some_and(|tag| tag == "latest" || tag.contains('.'));
-    let publish = Command::Publish { tag: tag.filter(|tag| tag != "latest"), is_dry };
+    let publish = Command::Publish(publish::Asked {
+        tag: tag.filter(|tag| tag != "latest"),
+        target: parsed("publish_to")?,
+        is_dry,
+    });
     let fix = input("fix").filter(|level| !level.eq_ignore_ascii_case("false"));
     let fix = fix.map(|level| Rule::parse_level(&level).map_err(|cause| Error::usage(format!("input `fix`: {cause}"))));
     let name = input("command").map(|command| command.to_lowercase());
@@ -118,7 +174,16 @@ fn command(is_dry: bool) -> Result<Command> {
             Error::usage("the inputs `paths` and `fix` belong to the version check").help("add `command: check`")
         );
     }
+    let extent = if boolean("check")? == Some(true) {
+        Extent::Check
+    } else if is_dry {
+        Extent::Show
+    } else {
+        Extent::Usual
+    };
     Ok(match name.as_deref() {
+        None if setup::is_selected() => Command::Setup(extent),
+        Some("setup") => Command::Setup(extent),
         None if names_a_tag => publish,
         Some("publish") => publish,
         None | Some("release") if is_dry => Command::DryRun,
@@ -138,7 +203,7 @@ fn command(is_dry: bool) -> Result<Command> {
         Some("config") => Command::Config,
         Some(other) => {
             return Err(Error::usage(format!("the input `command` is `{other}`")).help(
-                "use `release`, `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog`, `publish` or `config`",
+                "use `release`, `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog`, `setup`, `publish` or `config`",
             ));
         }
     })

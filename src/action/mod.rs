@@ -4,6 +4,7 @@ mod inputs;
 mod outputs;
 mod own_checkout;
 mod psr;
+mod setup;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -25,6 +25,7 @@ pub fn blank() -> Outputs {
         ("is_prerelease", "false"),
         ("bump", "none"),
         ("releases", "[]"),
+        ("python_versions", "[]"),
     ];
     empty.map(|name| (name, "")).into_iter().chain(others).map(|(name, value)| (name, value.to_owned())).collect()
 }

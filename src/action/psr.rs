@@ -25,10 +25,6 @@ pub fn is_any_given() -> bool {
 }
 
 pub fn read() -> Result<Inputs> {
-    ["pypi_token", "pypi_password", "repository_password"]
-        .into_iter()
-        .filter_map(input)
-        .for_each(|secret| console::mask(&secret));
     let signing_key = input("ssh_private_signing_key");
     signing_key
         .iter()

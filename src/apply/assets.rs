@@ -6,6 +6,7 @@ use super::Run;
 use crate::config::Glob;
 use crate::error::{Error, Result};
 use crate::forge::HostedRelease;
+use crate::python::distribution::Planned;
 use crate::report::console;
 use crate::session::Session;
 use crate::workspace;
@@ -22,8 +23,9 @@ fn bad(message: String, help: &str) -> Error {
 }
 
 impl Files {
-    fn add(&mut self, root: &Path, path: &str) -> Result<()> {
+    fn add(&mut self, root: &Path, path: &str, planned: &Planned) -> Result<()> {
         let file = root.join(path);
+        planned.check_asset(path)?;
         let size = fs_err::metadata(&file)?.len();
         if !(1..MAX_ASSET_BYTES).contains(&size) {
             return Err(bad(
@@ -51,10 +53,10 @@ impl Files {
     }
 
     /// The patterns need not match, and a file that cannot be attached only warns.
-    pub fn add_optional(&mut self, root: &Path, directory: &str, patterns: &[Glob]) -> Result<()> {
+    pub fn add_optional(&mut self, root: &Path, directory: &str, patterns: &[Glob], planned: &Planned) -> Result<()> {
         for pattern in patterns {
             for path in workspace::expand(root, directory, pattern).map_err(|error| error.setting("dist-files"))? {
-                self.add(root, &path)
+                self.add(root, &path, planned)
                     .unwrap_or_else(|error| console::warn(&format!("`{path}` is left out: {}", error.message)));
             }
         }
@@ -64,7 +66,7 @@ impl Files {
 
 impl Run<'_> {
     pub(super) fn find_assets(&mut self, patterns: &[Glob], optional: &[Glob]) -> Result<()> {
-        let root = self.root()?;
+        let (root, planned) = (self.root()?, self.planned());
         for pattern in patterns {
             let paths =
                 workspace::expand(&root, &self.session.directory, pattern).map_err(|error| error.setting("assets"))?;
@@ -78,10 +80,10 @@ impl Run<'_> {
                     "build the files first, or correct the pattern",
                 ));
             }
-            paths.iter().try_for_each(|path| self.assets.add(&root, path))?;
+            paths.iter().try_for_each(|path| self.assets.add(&root, path, &planned))?;
         }
         let count = self.assets.0.len();
-        self.assets.add_optional(&root, &self.session.directory, optional)?;
+        self.assets.add_optional(&root, &self.session.directory, optional, &planned)?;
         // Where a step before ours builds such files, the earlier job had its own.
         let is_built_here = |pattern: &&Glob| {
             workspace::expand(&self.session.repo.root, &self.session.directory, pattern).is_ok_and(|it| !it.is_empty())
@@ -132,7 +134,7 @@ pub(super) fn upload(session: &Session, release: &HostedRelease, files: &Files) 
     files.0.iter().try_for_each(|file| {
         let (name, content) = (name(file), bytes::Bytes::from(fs_err::read(file)?));
         let bar = console::progress(&name, content.len() as u64);
-        let is_new = session.github()?.attach(release, &name, &content, &|sent| bar.set_position(sent));
+        let is_new = session.forge()?.attach(release, &name, &content, &|sent| bar.set_position(sent));
         bar.finish_and_clear();
         let size = indicatif::HumanBytes(content.len() as u64);
         console::note(&format!("  {name} ({size}){}", if is_new? { "" } else { " is already there" }));

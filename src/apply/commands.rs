@@ -5,6 +5,14 @@ use crate::environment::variable;
 use crate::error::{Error, Kind, Result};
 use crate::shell::Script;
 
+/// What tells setuptools-scm and hatch-vcs, PDM, and Poetry's and uv's plugins the version.
+const VERSION_OVERRIDES: [&str; 4] = [
+    "SETUPTOOLS_SCM_PRETEND_VERSION",
+    "PDM_BUILD_SCM_VERSION",
+    "POETRY_DYNAMIC_VERSIONING_BYPASS",
+    "UV_DYNAMIC_VERSIONING_BYPASS",
+];
+
 impl Run<'_> {
     pub(super) fn build(&self, script: &str) -> Result<()> {
         let built = self.watch_head("the build command", self.script(script, "the build command")?);
@@ -31,6 +39,8 @@ impl Run<'_> {
         let (command, label) = (&mut script.command, &self.release.label);
         command.env("NEW_VERSION", &label.version).env("NEW_TAG", &label.tag).env("PACKAGE_NAME", &self.plan.package);
         command.env("PREVIOUS_VERSION", self.release.previous.as_deref().unwrap_or_default());
+        command
+            .envs(VERSION_OVERRIDES.iter().filter(|_| self.plan.is_versioned_by_tags).map(|it| (it, &label.version)));
         match self.narrator.streams {
             Streams::Stderr => command.stdout(std::io::stderr()),
             Streams::Stdout => command.stdout(std::io::stdout()).stderr(std::io::stdout()),

@@ -1,4 +1,4 @@
-//! The GitHub release and its notes.
+//! The release on the forge, and its notes.
 
 use super::{Run, refs};
 use crate::error::Result;
@@ -12,6 +12,10 @@ pub(super) const NOTES_BYTES: usize = 120_000;
 
 impl<'a> Run<'a> {
     pub(super) fn generate_notes(&mut self) -> Result<()> {
+        if !self.session.is_on_github() {
+            console::warn("the release gets tagwright's own notes, as only GitHub writes any");
+            return Ok(());
+        }
         match self.session.github()?.generate_notes(&self.release.label.tag, self.release.notes_start.as_deref())? {
             Ok(notes) => self.generated_notes = Some(notes),
             Err(error) => console::warn(&format!("the release gets tagwright's own notes: {}", error.message)),
@@ -27,7 +31,7 @@ impl<'a> Run<'a> {
 
     pub(super) fn create_release(&mut self, as_draft: bool) -> Result<()> {
         let reach = if self.release.state == State::New { Reach::FirstPage } else { Reach::All };
-        let hosted = self.session.github()?.find_or_create(&self.description(), as_draft, reach);
+        let hosted = self.session.forge()?.find_or_create(&self.description(), as_draft, reach);
         self.hosted = Some(hosted.map_err(refs::with_release_remedy)?);
         // What was found may be a draft, although none was asked for.
         if as_draft { Ok(()) } else { self.publish() }
@@ -35,7 +39,7 @@ impl<'a> Run<'a> {
 
     pub(super) fn publish(&mut self) -> Result<()> {
         if let Some(draft) = self.hosted.as_ref().filter(|hosted| hosted.draft) {
-            let published = self.session.github()?.publish(draft, &self.description());
+            let published = self.session.forge()?.publish(draft, &self.description());
             self.hosted = Some(published.map_err(refs::with_release_remedy)?);
         }
         Ok(())

@@ -5,11 +5,13 @@ mod backup;
 mod bump;
 mod commands;
 mod commit;
+mod distributions;
 mod hosting;
 mod ownership;
 mod plain_refs;
 mod published;
 mod refs;
+mod setup;
 
 use std::path::PathBuf;
 
@@ -27,8 +29,10 @@ use crate::workspace;
 
 pub use backup::{write_files, write_text};
 pub use bump::push_bump;
+pub use distributions::{Delivery, checked_distributions};
 pub use ownership::Ownership;
-pub use published::{attach_files, post_notes};
+pub use published::{Attachments, post_notes};
+pub use setup::{Landing, commit_setup};
 
 /// How a run tells of its steps.
 pub struct Narrator {
@@ -121,6 +125,7 @@ struct Run<'a> {
     /// Set while an earlier commit is built apart from the checkout.
     copy: Option<tempfile::TempDir>,
     assets: assets::Files,
+    delivery: Option<Delivery<'a>>,
     lacks_assets: bool,
     hosted: Option<HostedRelease>,
 }
@@ -138,6 +143,7 @@ impl<'a> Run<'a> {
             copy: None,
             assets: assets::Files::default(),
             staging: config.commit_staged.then(|| session.repo.staging()).transpose()?,
+            delivery: None,
             lacks_assets: false,
             hosted: None,
             session,
@@ -192,6 +198,8 @@ impl<'a> Run<'a> {
             }
             Step::Clean { directory } => self.clean(directory)?,
             Step::FindAssets { patterns, optional } => self.find_assets(patterns, optional)?,
+            Step::CheckDistributions { patterns, stage } => self.check_distributions(patterns, *stage)?,
+            Step::UploadToIndex { .. } => self.upload_to_index()?,
             Step::Commit { message, paths, extra } => self.commit(message, paths, extra)?,
             Step::Stage { paths, extra } => repo.stage(&self.files_to_commit(paths, extra)?)?,
             Step::Push { branch, from } => return self.push(branch, *from),

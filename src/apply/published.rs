@@ -2,37 +2,75 @@
 
 use super::assets::{Files, upload};
 use super::hosting::NOTES_BYTES;
-use crate::error::{Error, Result};
-use crate::forge::NewRelease;
+use crate::error::{Error, Kind, Result};
+use crate::forge::{NewRelease, Reach};
 use crate::notes;
+use crate::python::distribution::Planned;
 use crate::report::console;
 use crate::session::Session;
 
-/// Attaches the files that the release of `tag` lacks, and says how many files there are.
-pub fn attach_files(session: &Session, tag: &str, is_dry: bool) -> Result<usize> {
-    let mut files = Files::default();
-    files.add_optional(&session.repo.root, &session.directory, &session.config().dist_files)?;
-    files.add_optional(&session.repo.root, &session.directory, &session.config().assets)?;
-    if is_dry {
-        files.0.iter().for_each(|file| {
-            console::note(&format!(
-                "Would attach `{}` to `{tag}`",
-                crate::workspace::relative(&session.repo.root, file)
-            ))
-        });
-    } else if !files.0.is_empty() {
+/// The built files for the release of `tag`.
+pub struct Attachments<'a> {
+    session: &'a Session,
+    tag: &'a str,
+    files: Files,
+    /// No setting names them, and the index is what `publish` is there for.
+    is_courtesy: bool,
+}
+
+impl<'a> Attachments<'a> {
+    pub fn find(session: &'a Session, tag: &'a str, planned: &Planned, has_index: bool) -> Result<Self> {
+        let config = session.config();
+        let named = [&config.dist_files[..], &config.assets].concat();
+        let can_host = config.vcs_release && session.has_releases();
+        let patterns = if has_index && !can_host {
+            &[][..]
+        } else if named.is_empty() {
+            &config.index.files
+        } else {
+            &named
+        };
+        let mut files = Files::default();
+        files.add_optional(&session.repo.root, &session.directory, patterns, planned)?;
+        Ok(Self { session, tag, files, is_courtesy: has_index && named.is_empty() })
+    }
+
+    pub fn count(&self) -> usize {
+        self.files.0.len()
+    }
+
+    pub fn describe(&self) {
+        for file in &self.files.0 {
+            let path = crate::workspace::relative(&self.session.repo.root, file);
+            console::note(&format!("Would attach `{path}` to `{}`", self.tag));
+        }
+    }
+
+    /// Attaches those that the release lacks.
+    pub fn attach(&self) -> Result<()> {
+        match self.upload() {
+            Err(error) if self.is_courtesy && error.kind != Kind::Interrupted => {
+                console::warn(&format!("the files go to the index alone: {}", error.message));
+                Ok(())
+            }
+            Err(error) if error.message.contains("immutable") => Err(error.help(
+                "a published release takes no more files: build them before the release or in `build-command`, \
+                 and leave `attach-dist-files` or `upload_to_vcs_release` on",
+            )),
+            outcome => outcome,
+        }
+    }
+
+    fn upload(&self) -> Result<()> {
+        if self.files.0.is_empty() {
+            return Ok(());
+        }
         let missing = || {
-            Error::remote(format!("`{tag}` has no GitHub release"))
+            Error::remote(format!("`{}` has no release page", self.tag))
                 .help("make it first, with `release` or `notes --post`")
         };
-        let release = session.github()?.release_of(tag)?.ok_or_else(missing)?;
-        upload(session, &release, &files).map_err(|error| match error.message.contains("immutable") {
-            true => error
-                .help("a published release takes no more files: build them before the release or in `build-command`, and leave `attach-dist-files` or `upload_to_vcs_release` on"),
-            false => error,
-        })?;
+        upload(self.session, &self.session.forge()?.release_of(self.tag)?.ok_or_else(missing)?, &self.files)
     }
-    Ok(files.0.len())
 }
 
 /// Gives the address of the release, which is made if there is none.
@@ -42,5 +80,10 @@ pub fn post_notes(session: &Session, mut release: NewRelease) -> Result<String> 
         return Err(Error::usage(format!("the remote has no tag `{}`", release.tag)).help("push it first"));
     }
     release.notes = notes::shortened(&release.notes, NOTES_BYTES, "The list goes on in the changelog.");
-    Ok(session.github()?.set_notes(&release)?.html_url)
+    let forge = session.forge()?;
+    let hosted = forge.find_or_create(&release, false, Reach::All)?;
+    if hosted.body.as_ref() != Some(&release.notes) {
+        forge.rewrite_notes(&hosted, &release.notes)?;
+    }
+    Ok(hosted.html_url)
 }

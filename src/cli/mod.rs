@@ -8,9 +8,11 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::action;
+use crate::commands::setup::Extent;
 use crate::commands::{self, Command, Format};
 use crate::config::{Override, Request};
 use crate::error::Result;
+use crate::plan::Target;
 use crate::report::console;
 use crate::session::Options;
 use crate::version::{BuildMetadata, Force, Rule, Token};
@@ -104,14 +106,46 @@ enum Verb {
         #[arg(long)]
         post: bool,
     },
-    /// Attach the built files that a GitHub release lacks
+    /// Upload the built files to their release and to the package index
     Publish {
         /// The default is the latest release
         #[arg(long)]
         tag: Option<String>,
+        /// The index: yes (the main one), test, dryrun or no. The default goes by the commit and the settings
+        #[arg(long, value_name = "WHERE")]
+        to: Option<Target>,
         /// List the files and change nothing
         #[arg(long)]
         dry_run: bool,
+    },
+    /// Write the workflows and the least configuration; with NAME, start a new Python project
+    Init {
+        /// The new project's directory
+        name: Option<String>,
+        /// Overwrite files that are there; also written --force
+        #[arg(long = "overwrite")]
+        overwrites: bool,
+        /// What the workflows call tagwright's Action
+        #[arg(long, value_name = "OWNER/NAME@REF")]
+        action: Option<String>,
+        /// Where releases go: pypi (the default with NAME), testpypi, an upload address or none
+        #[arg(long)]
+        index: Option<String>,
+    },
+    /// Write a Python project's pyproject sections, README badges and py.typed
+    Setup {
+        /// Print the diff and fail, if there is one
+        #[arg(long)]
+        check: bool,
+        /// Also commit and push, as a job does
+        #[arg(long, conflicts_with = "check")]
+        push: bool,
+        /// The lowest Python; the default is that of `requires-python`
+        #[arg(long, value_name = "3.N")]
+        python_min: Option<String>,
+        /// The highest Python; the default is the newest
+        #[arg(long, value_name = "3.N")]
+        python_max: Option<String>,
     },
     /// Print another tool's configuration as tagwright's own, and try both on the past releases
     Migrate,
@@ -153,6 +187,9 @@ struct Switches {
     /// Do not run the build command
     #[arg(long)]
     no_build: bool,
+    /// Upload nothing to the package index
+    #[arg(long)]
+    no_index: bool,
 }
 
 #[derive(Args)]
@@ -211,7 +248,8 @@ pub fn run() -> Result<()> {
     }
     let Cli { command, shared } = Cli::parse_from(own_arguments());
     console::set_verbosity(i8::from(shared.verbose > 0) - i8::from(shared.quiet));
-    let mut check_paths = None;
+    let format = if shared.json { Format::Json } else { Format::Text };
+    let mut own = Vec::new();
     let (command, switches) = match command.unwrap_or(Verb::Plan(Switches::default())) {
         Verb::Action => return action::run(shared.directory),
         Verb::Plan(switches) => (Command::Plan, switches),
@@ -225,25 +263,42 @@ pub fn run() -> Result<()> {
         Verb::As { tool, arguments } => return tool.run(shared.directory, arguments),
         Verb::Id { write } => (Command::Id { writes: write }, Switches::default()),
         Verb::Check { base, paths, fix } => {
-            check_paths = (!paths.is_empty()).then(|| Override {
-                key: "check.paths",
-                value: paths.into(),
-                origin: "flag `--paths`".to_owned(),
-            });
+            own.extend((!paths.is_empty()).then(|| flag("check.paths", paths)));
             (Command::Check(commands::check::Asked { base, fix }), Switches::default())
+        }
+        Verb::Init { name, overwrites, action, index } => {
+            let asked = commands::init::Asked { name, overwrites, action, index };
+            return commands::init::run(&asked, format, options(shared, &Switches::default()));
+        }
+        Verb::Setup { check, push, python_min, python_max } => {
+            own.extend(
+                python_min
+                    .map(|it| flag("setup.python-min", it))
+                    .into_iter()
+                    .chain(python_max.map(|it| flag("setup.python-max", it))),
+            );
+            let extent = if check {
+                Extent::Check
+            } else if push {
+                Extent::Push
+            } else {
+                Extent::Usual
+            };
+            (Command::Setup(extent), Switches::default())
         }
         Verb::Lint { targets, title } => (Command::Lint { targets, title }, Switches::default()),
         Verb::Migrate => (Command::Migrate, Switches::default()),
-        Verb::Publish { tag, dry_run } => (Command::Publish { tag, is_dry: dry_run }, Switches::default()),
+        Verb::Publish { tag, to, dry_run } => {
+            (Command::Publish(commands::publish::Asked { tag, target: to, is_dry: dry_run }), Switches::default())
+        }
         Verb::Notes { tag, unreleased, post } => (
             Command::Notes(commands::notes::Asked { tag, is_unreleased: unreleased, posts: post, is_silent: false }),
             Switches::default(),
         ),
         Verb::Config => (Command::Config, Switches::default()),
     };
-    let format = if shared.json { Format::Json } else { Format::Text };
     let mut options = options(shared, &switches);
-    options.overrides.extend(check_paths);
+    options.overrides.extend(own);
     commands::run(&command, format, options)
 }
 
@@ -252,10 +307,22 @@ fn own_arguments() -> Vec<OsString> {
     let mut arguments: Vec<OsString> = std::env::args_os().collect();
     let names_a_tool =
         |pair: &[OsString]| pair[0] == "as" && foreign::Tool::from_str(&pair[1].to_string_lossy(), false).is_ok();
+    // Everywhere else `--force` takes a value.
+    let is_init =
+        |words: &[OsString]| Cli::try_parse_from(words).is_ok_and(|it| matches!(it.command, Some(Verb::Init { .. })));
+    if arguments.iter().any(|word| word == "init") {
+        let renamed = arguments.iter().map(|word| if word == "--force" { "--overwrite".into() } else { word.clone() });
+        arguments = Some(renamed.collect::<Vec<_>>()).filter(|words| is_init(words)).unwrap_or(arguments);
+    }
     if let Some(position) = arguments.windows(2).position(names_a_tool) {
         arguments.insert(position + 2, "--".into());
     }
     arguments
+}
+
+/// The flag is named as the last part of its key.
+fn flag(key: &'static str, value: impl Into<serde_json::Value>) -> Override {
+    Override { key, value: value.into(), origin: format!("flag `--{}`", key.rsplit('.').next().unwrap_or(key)) }
 }
 
 fn options(shared: Shared, switches: &Switches) -> Options {
@@ -266,18 +333,21 @@ fn options(shared: Shared, switches: &Switches) -> Options {
         ("changelog", switches.no_changelog),
         ("vcs-release", switches.no_vcs_release),
         ("build", switches.no_build),
+        ("index.upload", switches.no_index),
     ];
     let off = off.into_iter().filter(|(_, is_off)| *is_off);
-    let off = off.map(|(key, _)| Override { key, value: false.into(), origin: format!("flag `--no-{key}`") });
+    let off = off.map(|(key, _)| Override {
+        key,
+        value: false.into(),
+        origin: format!("flag `--no-{}`", key.trim_end_matches(".upload")),
+    });
     let given = [
         ("strategy", shared.strategy),
         ("compat", shared.compat),
         ("mode", shared.mode),
         ("tag-format", shared.tag_format),
     ];
-    let given = given
-        .into_iter()
-        .filter_map(|(key, value)| Some(Override { key, value: value?.into(), origin: format!("flag `--{key}`") }));
+    let given = given.into_iter().filter_map(|(key, value)| Some(flag(key, value?)));
     let Shared { package, branch, force, prerelease, prerelease_token, build_metadata, .. } = shared;
     Options {
         directory: shared.directory,

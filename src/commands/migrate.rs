@@ -29,7 +29,7 @@ pub fn run(session: &Session, format: Format) -> Result<()> {
     }
     let text = native_form(settings)?;
     let native = parse_native(&text)?;
-    let left_out = [settings.omissions.clone(), settings.frozen.clone(), settings.warnings.clone()].concat();
+    let left_out = [settings.frozen.clone(), settings.warnings.clone()].concat();
     let trials = trials(session, &native)?;
     if format == Format::Json {
         let trial =

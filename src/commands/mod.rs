@@ -5,13 +5,15 @@ mod changelog;
 pub mod check;
 mod config;
 mod id;
+pub mod init;
 mod lint;
 mod migrate;
 mod next;
 pub mod notes;
 mod plan;
-mod publish;
+pub mod publish;
 mod release;
+pub mod setup;
 
 use crate::apply::Ownership;
 use crate::config::{Settings, Strategy};
@@ -34,7 +36,8 @@ pub enum Command {
     Config,
     Migrate,
     Notes(notes::Asked),
-    Publish { tag: Option<String>, is_dry: bool },
+    Publish(publish::Asked),
+    Setup(setup::Extent),
     Check(check::Asked),
     Lint { targets: Vec<String>, title: Option<String> },
     Id { writes: bool },
@@ -45,9 +48,11 @@ impl Command {
     /// The token goes to a host that only the repository names when the command is there to write.
     pub fn trust(&self) -> Trust {
         match self {
-            Self::Release | Self::DryRun | Self::Publish { .. } | Self::Notes(notes::Asked { posts: true, .. }) => {
-                Trust::Remote
-            }
+            Self::Release
+            | Self::DryRun
+            | Self::Setup(setup::Extent::Push)
+            | Self::Publish(_)
+            | Self::Notes(notes::Asked { posts: true, .. }) => Trust::Remote,
             _ => Trust::NamedHosts,
         }
     }
@@ -95,7 +100,8 @@ pub fn execute(
         Command::Config => config::run(session, format),
         Command::Migrate => migrate::run(session, format),
         Command::Notes(ref asked) => notes::run(session, format, asked),
-        Command::Publish { ref tag, is_dry } => publish::run(session, format, tag.as_deref(), is_dry, &mut slot),
+        Command::Publish(ref asked) => publish::run(session, format, asked, &mut slot),
+        Command::Setup(extent) => setup::run(session, format, extent, &mut slot),
         Command::Check(ref asked) => check::run(session, format, asked, &mut slot),
         Command::Lint { ref targets, ref title } => lint::run(session, format, targets, title.as_deref(), &mut slot),
         Command::Id { writes } => id::run(session, format, writes, &mut slot),

@@ -3,25 +3,48 @@
 use serde_json::json;
 
 use super::Format;
-use crate::apply::attach_files;
+use crate::apply::{Attachments, Delivery, checked_distributions};
+use crate::config::Stage;
 use crate::error::Result;
 use crate::gather::{Purpose, gather};
-use crate::plan::release_named;
+use crate::index;
+use crate::plan::{Publication, Target, publication};
 use crate::report::{Brief, Slot, console, json};
 use crate::session::Session;
 
-pub fn run(session: &Session, format: Format, tag: Option<&str>, is_dry: bool, slot: &mut Slot) -> Result<()> {
+#[derive(Default, PartialEq)]
+pub struct Asked {
+    pub tag: Option<String>,
+    pub target: Option<Target>,
+    pub is_dry: bool,
+}
+
+pub fn run(session: &Session, format: Format, asked: &Asked, slot: &mut Slot) -> Result<()> {
+    let (config, root) = (session.config(), &session.repo.root);
     let facts = gather(session, Purpose::BuildId)?;
-    let named = facts.releases.iter().find(|known| Some(known.tag.as_str()) == tag);
-    let release = named.map_or_else(|| release_named(&facts, tag), Ok)?;
-    let count = attach_files(session, &release.tag, is_dry)?;
-    if count == 0 {
+    let Publication { tag, planned, stage, is_rehearsal } =
+        publication(config, &facts, asked.tag.as_deref(), asked.target, index::is_offered(&config.index))?;
+    let is_dry = asked.is_dry || is_rehearsal;
+    let found = stage.map(|_| checked_distributions(root, &session.directory, &config.index.files, &planned));
+    let distributions = found.transpose()?.unwrap_or_default();
+    let attachments = tag.as_ref().map(|tag| Attachments::find(session, tag, &planned, stage.is_some())).transpose()?;
+    if is_dry {
+        attachments.iter().for_each(Attachments::describe);
+        let index = if stage == Some(Stage::Test) { "test index" } else { "index" };
+        for file in &distributions {
+            console::note(&format!("Would upload `{}` to the {index}", crate::workspace::relative(root, file)));
+        }
+    } else {
+        let delivery = stage.map(|stage| Delivery::new(session, distributions.clone(), stage)).transpose()?;
+        attachments.iter().try_for_each(Attachments::attach)?;
+        delivery.map(|mut delivery| delivery.upload()).transpose()?;
+    }
+    let count = attachments.map_or(0, |it| it.count());
+    if count == 0 && stage.is_none() {
         console::warn("no file matches `dist-files` or `assets`, so nothing was attached");
     }
-    let outputs = vec![("tag", release.tag.clone()), ("version", facts.spell(&release.version))];
+    let outputs = vec![("tag", tag.clone().unwrap_or_default()), ("version", planned.version.clone())];
     *slot = Slot::Brief(Brief { outputs, ..Brief::default() });
-    match format {
-        Format::Json => console::data(&json::text(&json!({"tag": release.tag, "files": count}))),
-        _ => Ok(()),
-    }
+    let result = json!({"tag": tag, "version": planned.version, "files": count, "index_files": distributions.len()});
+    if format == Format::Json { console::data(&json::text(&result)) } else { Ok(()) }
 }

@@ -145,6 +145,10 @@ fn each_once<'a>(mut changes: Vec<Change<'a>>, reasons: &mut HashMap<CommitId, S
     changes.into_iter().zip(keep).filter_map(|(change, keep)| keep.then_some(change)).collect()
 }
 
+pub fn is_conventional(commit: &Commit, rules: &Rules) -> bool {
+    conventional::parse(commit, rules).changes.iter().any(|change| !change.kind.is_empty())
+}
+
 /// The value of a trailer in the message's last paragraph.
 pub fn trailer<'a>(message: &'a str, name: &str) -> Option<&'a str> {
     let (_, last_paragraph) = message.trim_end().rsplit_once("\n\n")?;

@@ -53,8 +53,8 @@ pub enum Mode {
 pub enum ForgeChoice {
     Auto,
     Github,
-    /// These three only shape the links.
     Gitlab,
+    #[serde(alias = "forgejo")]
     Gitea,
     Bitbucket,
     None,

@@ -1,6 +1,6 @@
 //! Decides which files configure a package.
 
-use super::dialects::{Document, Translation, carthorse, commisery, poetry_bumpversion, psr};
+use super::dialects::{Document, Translation, carthorse, commisery, poetry_bumpversion, psr, wipac};
 use super::{Clues, Generation, Settings, native};
 use crate::error::{Error, Result};
 use crate::stamp::Text;
@@ -8,9 +8,9 @@ use crate::stamp::Text;
 /// In order of precedence.
 const NATIVE_NAMES: [&str; 4] = ["pyproject.toml", "tagwright.toml", ".tagwright.yml", ".tagwright.yaml"];
 /// A configuration of these alone says nothing on how to release, so another tool's goes on beside it.
-const SIDE_KEYS: [&str; 4] = ["check", "lint", "version-files", "replacements"];
+const SIDE_KEYS: [&str; 5] = ["check", "lint", "setup", "version-files", "replacements"];
 /// These go on top of python-semantic-release's too. With `compat`, any key does.
-const OVERLAY_KEYS: [&str; 5] = ["compat", "convention", "commits", "index-site", "network"];
+const OVERLAY_KEYS: [&str; 6] = ["compat", "convention", "commits", "index", "index-site", "network"];
 const NEAR_MISSES: [&str; 3] = [".tagwright.toml", "tagwright.yml", "tagwright.yaml"];
 
 /// The names of the files that make a directory a package.
@@ -25,6 +25,7 @@ pub enum Dialect {
     Any,
     Carthorse,
     Commisery,
+    Wipac,
     None,
 }
 
@@ -54,6 +55,12 @@ pub fn load(files: &Files, chosen: Option<Text>, dialect: Dialect, clues: &Clues
         (Some(file), _) => of_file(files, &file, clues)?,
         (None, _) => first_found(files, clues)?,
     };
+    if dialect == Dialect::Wipac {
+        let has_own_rules = settings.generation.is_none()
+            && settings.file.is_some()
+            && !settings.writes_only(&[&SIDE_KEYS[..], &["index-site", "network"]].concat());
+        settings.adopt(wipac::translate(has_own_rules))?;
+    }
     let is_linting_asked = linting.is_some() || dialect == Dialect::Commisery;
     let linting = linting.map_or_else(|| files.read(commisery::FILE_NAME), |file| Ok(Some(file)))?;
     if let Some(file) = linting.or(is_linting_asked.then(|| Text::empty(commisery::FILE_NAME))) {

@@ -4,6 +4,7 @@ mod action;
 mod choices;
 mod dialects;
 mod find;
+mod index;
 pub mod layout;
 mod native;
 pub mod numbering;
@@ -12,6 +13,7 @@ mod replacement;
 mod request;
 mod review;
 mod settings;
+mod setup;
 mod values;
 mod version_file;
 mod version_source;
@@ -31,11 +33,13 @@ pub use action::Action;
 pub use choices::{Floating, ForgeChoice, Mode, Sign, Strategy, When};
 pub use dialects::psr::{Clues, Compat, Generation, default_configuration};
 pub use find::{Dialect, Files, file_names, load};
+pub use index::{Index, Stage};
 pub use path_filter::PathFilter;
 pub use replacement::Replacement;
 pub use request::Request;
 pub use review::{Check, Lint};
 pub use settings::{Override, Settings};
+pub use setup::{Python, Setup};
 pub use values::{CommitMessage, Glob, Matcher, Person};
 pub use version_file::VersionFileRule;
 pub use version_source::VersionSource;
@@ -93,6 +97,7 @@ pub struct Config {
     pub assets: Vec<Glob>,
     pub dist_files: Vec<Glob>,
     pub attach_dist_files: bool,
+    pub index: Index,
 
     pub commit: bool,
     pub commit_files: Vec<Glob>,
@@ -111,6 +116,7 @@ pub struct Config {
 
     pub check: Check,
     pub lint: Lint,
+    pub setup: Setup,
 
     pub remote: String,
     pub remote_url: Option<String>,
@@ -166,6 +172,7 @@ impl Default for Config {
             assets: Vec::new(),
             dist_files: Vec::new(),
             attach_dist_files: true,
+            index: Index::default(),
             commit: true,
             commit_files: Vec::new(),
             commit_staged: false,
@@ -182,6 +189,7 @@ impl Default for Config {
             vcs_release: true,
             check: Check::default(),
             lint: Lint::default(),
+            setup: Setup::default(),
             remote: "origin".to_owned(),
             remote_url: None,
             server_url: None,
@@ -242,6 +250,10 @@ impl Config {
 
     pub fn attaches_files(&self) -> bool {
         !self.assets.is_empty() || !self.attached_dist_files().is_empty()
+    }
+
+    pub fn uploads_to_index(&self) -> bool {
+        self.index.is_part_of_release() && self.pushes()
     }
 
     pub fn author(&self) -> Person {

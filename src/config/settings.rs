@@ -14,8 +14,6 @@ pub struct Settings {
     pub config: Config,
     pub file: Option<String>,
     pub warnings: Vec<String>,
-    /// What a foreign configuration asks of a release, and tagwright does not do.
-    pub omissions: Vec<String>,
     /// What was read from the environment on the way into `config`.
     pub frozen: Vec<String>,
     pub is_translated: bool,
@@ -79,7 +77,9 @@ impl Settings {
 
     /// What tagwright's own file sets stays.
     pub(super) fn adopt(&mut self, mut translation: Translation) -> Result<()> {
-        translation.entries.retain(|entry| !self.writes(entry.key));
+        // To name an index is to ask for the upload.
+        let is_overruled = |key: &str| self.writes(key) || (key == "index.upload" && self.writes("index.repository"));
+        translation.entries.retain(|entry| !is_overruled(entry.key));
         if self.set(translation.entries.iter().map(|entry| (entry.key, &entry.value))).is_err() {
             // One by one, to find the line at fault.
             for Entry { key, value, place } in &translation.entries {
@@ -91,7 +91,6 @@ impl Settings {
             self.places.entry(table_of(key).to_owned()).or_insert(place);
         }
         self.warnings.extend(translation.warnings);
-        self.omissions.extend(translation.omissions);
         self.frozen.extend(translation.frozen);
         Ok(())
     }

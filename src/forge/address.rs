@@ -10,23 +10,27 @@ use crate::notes::Links;
 use crate::notes::layout::Site;
 use crate::report::console;
 
-const OTHER_FORGES: [&str; 8] =
-    ["gitlab", "bitbucket", "codeberg", "gitea", "forgejo", "sr.ht", "azure.com", "visualstudio"];
+/// Hosts that are known to be no GitHub, and get only git.
+const PLAIN_HOSTS: [&str; 3] = ["sr.ht", "azure.com", "visualstudio"];
 
-/// A repository on GitHub or GitHub Enterprise.
+/// A repository on a forge.
 #[derive(Clone)]
 pub struct Address {
+    /// Neither `Auto` nor `None`.
+    pub kind: ForgeChoice,
     pub server: Url,
     pub api: Url,
-    /// `owner/name`.
+    /// `owner/name`; on GitLab the owner may have parts.
     pub repository: String,
     /// The address for git with the token; `None` for a remote that is a local path.
-    git: Option<Url>,
-    /// Only the repository's own remote or settings say that this host is GitHub Enterprise.
-    is_guess: bool,
+    pub(super) git: Option<Url>,
+    /// Only the repository's own remote or settings say that this host is such a forge.
+    pub(super) is_guess: bool,
+    /// It runs this job, so the job's own token is good for it.
+    pub is_of_job: bool,
 }
 
-/// Whether the token may go to a host that is only guessed to be GitHub.
+/// Whether the token may go to a host that is only guessed to be a forge.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Trust {
     /// For commands that people run on any clone, just to look.
@@ -35,7 +39,7 @@ pub enum Trust {
 }
 
 impl Address {
-    /// `None` when the remote is not on GitHub.
+    /// `None` when the remote is on no forge that we know.
     pub fn resolve(remote_url: Option<&str>, config: &Config, environment: &Environment) -> Result<Option<Self>> {
         let choice = config.forge;
         let remote = remote_url.and_then(network_url);
@@ -44,8 +48,10 @@ impl Address {
             let is_token = |name: &&str| name.len() >= 20;
             remote.password().or(Some(remote.username()).filter(is_token)).into_iter().for_each(console::mask);
         }
-        if !matches!(choice, ForgeChoice::Auto | ForgeChoice::Github) || remote_url.is_none() {
+        if choice == ForgeChoice::None || remote_url.is_none() {
             return Ok(None);
+        } else if let Some(other) = super::others::resolve(remote.as_ref(), config, environment) {
+            return other;
         }
         // The token belongs to the environment, and so does the say in where it goes.
         let is_by_environment = environment.server_url.is_some() || environment.api_url.is_some();
@@ -77,8 +83,10 @@ impl Address {
                     && environment.repository.as_ref().is_some_and(|own| !own.eq_ignore_ascii_case(&repository))
             }
             false => {
-                server.scheme() != "https"
-                    || (choice == ForgeChoice::Auto && OTHER_FORGES.iter().any(|it| host.contains(it)))
+                // Only a token suggests that an unknown host is GitHub Enterprise.
+                let is_plain =
+                    PLAIN_HOSTS.iter().any(|it| host.contains(it)) || (!is_cloud && environment.token.is_none());
+                server.scheme() != "https" || (choice == ForgeChoice::Auto && is_plain)
             }
         };
         if is_elsewhere {
@@ -93,6 +101,8 @@ impl Address {
             parse(&format!("{}/{repository}.git", trimmed(&server)))
         });
         Ok(Some(Self {
+            kind: ForgeChoice::Github,
+            is_of_job: true,
             api: named_api.map_or_else(|| parse(&usual_api), Ok)?,
             git: git.transpose()?,
             is_guess: !is_by_environment && (is_named || !is_cloud),
@@ -118,7 +128,21 @@ impl Address {
     }
 
     pub fn links(&self) -> Links {
-        Links { repository: format!("{}/{}", trimmed(&self.server), self.repository) }
+        Links::new(self.site())
+    }
+
+    pub fn site(&self) -> Site {
+        let (owner, name) = self.repository.rsplit_once('/').unwrap_or(("", &self.repository));
+        Site {
+            forge: self.kind,
+            server: trimmed(&self.server).to_owned(),
+            owner: owner.to_owned(),
+            name: name.to_owned(),
+        }
+    }
+
+    pub fn has_releases(&self) -> bool {
+        self.kind != ForgeChoice::Bitbucket
     }
 
     pub fn may_have_token(&self, trust: Trust) -> bool {
@@ -126,7 +150,8 @@ impl Address {
     }
 
     pub fn route(&self, token: &Secret) -> Option<Route> {
-        Some(Route { url: self.git.clone()?, token: token.clone() })
+        // A GitLab job's token may not push unless that is switched on, and git has it anyway.
+        Some(Route { url: self.git.clone().filter(|_| !token.is_gitlab_job())?, token: token.clone() })
     }
 
     /// Whether `url`, which a reply named, belongs to this server.
@@ -164,15 +189,15 @@ fn unknown(choice: ForgeChoice) -> Result<Option<Address>> {
     Ok(None)
 }
 
-fn trimmed(url: &Url) -> &str {
+pub(super) fn trimmed(url: &Url) -> &str {
     url.as_str().trim_end_matches('/')
 }
 
-fn parse(text: &str) -> Result<Url> {
+pub(super) fn parse(text: &str) -> Result<Url> {
     text.parse().map_err(|error| Error::usage(format!("`{text}` is not an address: {error}")))
 }
 
-fn given_url(name: &str, value: Option<&str>) -> Result<Option<Url>> {
+pub(super) fn given_url(name: &str, value: Option<&str>) -> Result<Option<Url>> {
     let checked = |value: &str| {
         let url =
             Url::parse(value).ok().filter(|url| ["http", "https"].contains(&url.scheme()) && url.password().is_none());
@@ -193,7 +218,7 @@ fn network_url(text: &str) -> Option<Url> {
     url.ok().filter(|url| url.scheme() != "file" && url.has_host())
 }
 
-fn web_root(remote: &Url) -> Option<Url> {
+pub(super) fn web_root(remote: &Url) -> Option<Url> {
     let host = remote.host_str()?;
     // People give github.com a name for each SSH key, such as `github.com-work`.
     let is_alias = host.starts_with("github.com-") || (host.starts_with("github") && !host.contains('.'));
@@ -223,8 +248,14 @@ mod tests {
     fn resolve(remote: &str, server: Option<&str>) -> Option<String> {
         let job = Job::default();
         let repository = server.map(|_| "o/r".to_owned());
-        let environment =
-            Environment { token: None, server_url: server.map(str::to_owned), api_url: None, repository, job };
+        let environment = Environment {
+            token: Secret::new("a-token".to_owned()).ok(),
+            runner_token: None,
+            server_url: server.map(str::to_owned),
+            api_url: None,
+            repository,
+            job,
+        };
         let address = Address::resolve(Some(remote), &Config::default(), &environment).unwrap()?;
         let guess = if address.may_have_token(Trust::NamedHosts) { "" } else { " guessed" };
         Some(format!("{} {} {}{guess}", address.api, address.repository, address.git.as_ref().map_or("-", Url::as_str)))
@@ -244,7 +275,16 @@ mod tests {
             ("git@alias:o/r", named, Some("https://ghe.example/api/v3 o/r https://ghe.example/o/r.git")),
             ("/srv/r.git", named, Some("https://ghe.example/api/v3 o/r -")),
             ("https://other.example/a/b", named, None),
-            ("https://gitlab.example/o/r", None, None),
+            ("git@gitlab.com:g/o/r.git", None, Some("https://gitlab.com/api/v4 g/o/r https://gitlab.com/g/o/r.git")),
+            (
+                "https://gitlab.example/o/r",
+                None,
+                Some("https://gitlab.example/api/v4 o/r https://gitlab.example/o/r.git guessed"),
+            ),
+            ("https://codeberg.org/o/r", named, Some("https://codeberg.org/api/v1 o/r https://codeberg.org/o/r.git")),
+            ("http://bitbucket.org/o/r", None, Some("https://bitbucket.org/ o/r https://bitbucket.org/o/r.git")),
+            ("https://bitbucket.example/scm/o/r", None, None),
+            ("https://git.sr.ht/~o/r", None, None),
             ("http://ghe.example/o/r", None, None),
             ("/srv/r.git", None, None),
         ] {

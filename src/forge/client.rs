@@ -1,4 +1,4 @@
-//! Requests to GitHub's API. Replies go into small structs of our own, as octocrab's models reject
+//! Requests to a forge's API. Replies go into small structs of our own, as octocrab's models reject
 //! a reply that lacks any field, even when the write succeeded.
 
 use http::{Method, header};
@@ -8,50 +8,41 @@ use serde_json::Value;
 use url::Url;
 
 use super::Address;
-use crate::config::Network;
+use crate::config::{ForgeChoice, Network};
 use crate::environment::Secret;
 use crate::error::{Error, Result};
-use crate::net::{Failure, Http, Request};
+use crate::net::{Failure, Http, Reply, Request};
 
-pub struct GitHub {
-    octocrab: Octocrab,
+pub struct Client {
+    /// Only for GitHub.
+    octocrab: Option<Octocrab>,
     http: Http,
     token: Secret,
     pub(super) address: Address,
     pub(super) network: Network,
 }
 
-pub(super) struct Reply {
-    body: Vec<u8>,
-    next_page: Option<Url>,
-}
-
-impl Reply {
-    /// A reply that does not parse was most likely cut short, so it is worth another try.
-    pub fn json<T: DeserializeOwned>(&self) -> Result<T, Failure> {
-        serde_json::from_slice(&self.body)
-            .map_err(|error| Failure::passing(format!("the reply is unreadable: {error}")))
-    }
-}
-
-impl GitHub {
-    pub fn new(address: Address, token: Secret, network: Network) -> Result<Self> {
+impl Client {
+    pub(super) fn new(address: Address, token: Secret, network: Network) -> Result<Self> {
         let http = Http::new(&network)?;
-        let octocrab = {
+        let octocrab = (address.kind == ForgeChoice::Github).then(|| {
             let _runtime = http.enter();
             // Without a path: octocrab would put Enterprise's `/api/v3` before upload addresses too.
             let builder = Octocrab::builder().base_uri(address.api.origin().ascii_serialization());
-            builder.and_then(|builder| builder.build_with_reqwest(http.client.clone()))
-        };
-        let octocrab = octocrab.map_err(|_| Error::usage(format!("cannot use `{}` as GitHub's API", address.api)))?;
-        Ok(Self { octocrab, http, token, address, network })
+            let built = builder.and_then(|builder| builder.build_with_reqwest(http.client.clone()));
+            built.map_err(|_| Error::usage(format!("cannot use `{}` as GitHub's API", address.api)))
+        });
+        Ok(Self { octocrab: octocrab.transpose()?, http, token, address, network })
     }
 
     /// The address of `path` below the repository; each of its parts is encoded.
     pub(super) fn url(&self, path: &[&str]) -> Url {
-        let mut url = self.address.api.clone();
+        let (mut url, repository) = (self.address.api.clone(), &self.address.repository);
         if let Ok(mut parts) = url.path_segments_mut() {
-            parts.pop_if_empty().push("repos").extend(self.address.repository.split('/')).extend(path);
+            match self.address.kind {
+                ForgeChoice::Gitlab => parts.pop_if_empty().push("projects").push(repository).extend(path),
+                _ => parts.pop_if_empty().push("repos").extend(repository.split('/')).extend(path),
+            };
         }
         url
     }
@@ -59,27 +50,27 @@ impl GitHub {
     pub(super) fn send(&self, request: Request, on_progress: &dyn Fn(u64)) -> Result<Reply, Failure> {
         if !self.address.owns(&request.url) {
             let origin = request.url.origin().ascii_serialization();
-            return Err(Error::remote(format!("GitHub's reply points to {origin}, which the token was not given for"))
-                .help("check `GITHUB_API_URL` and `GITHUB_SERVER_URL`")
-                .into());
+            return Err(Error::remote(format!(
+                "the server's reply points to {origin}, which the token was not given for"
+            ))
+            .help("check the addresses of the server and its API, such as `GITHUB_SERVER_URL` and `GITHUB_API_URL`")
+            .into());
         }
-        let request = request
-            .header(header::ACCEPT, "application/vnd.github+json")
-            .header(header::AUTHORIZATION, &format!("Bearer {}", self.token.expose()));
+        let request = match self.token.is_gitlab_job() {
+            true => request.header(header::HeaderName::from_static("job-token"), self.token.expose()),
+            false => request.header(header::AUTHORIZATION, &format!("Bearer {}", self.token.expose())),
+        };
+        let Some(octocrab) = &self.octocrab else { return self.http.fetch_showing(&request, on_progress) };
+        let request = request.header(header::ACCEPT, "application/vnd.github+json");
         let response = self.http.send(&request, on_progress, async |request| {
-            let response = self.octocrab.execute(request.map(OctoBody::new)).await;
+            let response = octocrab.execute(request.map(OctoBody::new)).await;
             response.map(|response| response.map(reqwest::Body::wrap).into())
         })?;
-        let links = response.headers().get(header::LINK).and_then(|links| links.to_str().ok()).unwrap_or_default();
-        let next =
-            links.split(',').find(|link| link.contains("rel=\"next\"")).and_then(|link| link.split(['<', '>']).nth(1));
-        let next_page = next.and_then(|next| request.url.join(next).ok());
-        Ok(Reply { body: self.http.read_all(response)?, next_page })
+        self.http.reply(&request, response)
     }
 
     pub(super) fn write<T: DeserializeOwned>(&self, method: Method, path: &[&str], body: &Value) -> Result<T, Failure> {
-        let request = Request::new(method, self.url(path), body.to_string());
-        self.send(request.header(header::CONTENT_TYPE, "application/json"), &|_| ())?.json()
+        self.send(Request::json(method, self.url(path), body), &|_| ())?.json()
     }
 
     /// `None` when there is no such thing.
@@ -113,8 +104,16 @@ impl GitHub {
         path: &[&str],
         is_last: impl Fn(&P) -> bool,
     ) -> Result<Vec<P>, Failure> {
-        let mut url = self.url(path);
-        url.set_query(Some("per_page=100"));
+        self.pages_at(self.url(path), is_last)
+    }
+
+    pub(super) fn pages_at<P: DeserializeOwned>(
+        &self,
+        mut url: Url,
+        is_last: impl Fn(&P) -> bool,
+    ) -> Result<Vec<P>, Failure> {
+        url.query_pairs_mut()
+            .append_pair(if self.address.kind == ForgeChoice::Gitea { "limit" } else { "per_page" }, "100");
         let mut pages = Vec::new();
         loop {
             let reply = self.send(Request::new(Method::GET, url.clone(), ""), &|_| ())?;

@@ -4,13 +4,16 @@ use crate::config::{Action, Strategy};
 use crate::error::Error;
 use crate::git::Identity;
 use crate::plan::Destination;
-use crate::session::{Session, no_token};
+use crate::session::Session;
 
 pub fn destination(session: &Session) -> Destination {
     let config = session.config();
-    match &session.address {
+    match () {
         _ if !config.pushes() => Destination::Local,
-        Some(_) if config.hosts_release() || session.environment.token.is_some() => Destination::GitHub,
+        _ if session.is_on_github() && (config.hosts_release() || session.environment.token.is_some()) => {
+            Destination::GitHub
+        }
+        _ if session.has_releases() && config.hosts_release() => Destination::Forge,
         _ => Destination::Git,
     }
 }
@@ -18,9 +21,9 @@ pub fn destination(session: &Session) -> Destination {
 /// What any release with these settings needs, but this run lacks.
 pub fn missing_means(session: &Session) -> Vec<Error> {
     let config = session.config();
-    let lacks_token = destination(session) == Destination::GitHub && session.environment.token.is_none();
+    let lacks_token = destination(session).has_releases() && session.environment.token.is_none();
     let identity = Identity::new(&config.git_committer_name, &config.git_committer_email).err();
-    lacks_token.then(no_token).into_iter().chain(missing_remote(session)).chain(identity).collect()
+    lacks_token.then(|| session.no_token()).into_iter().chain(missing_remote(session)).chain(identity).collect()
 }
 
 pub fn missing_remote(session: &Session) -> Option<Error> {

@@ -7,12 +7,14 @@ mod messages;
 mod nearest;
 mod own_work;
 mod package;
+mod packaging;
 mod position;
 mod remote;
 mod review;
 mod scope;
 mod source;
 mod standing;
+mod survey;
 mod tags;
 pub mod verbatim;
 mod versions;
@@ -27,9 +29,12 @@ use walker::Walker;
 pub use messages::messages;
 pub use nearest::describe;
 pub use package::{discover, discover_working};
+pub use packaging::packaging;
+pub use position::own_branch;
 pub use review::{Named, Review, trusted_commit};
+pub use survey::survey;
 
-use crate::config::{ForgeChoice, Strategy};
+use crate::config::{ForgeChoice, Mode, Strategy};
 use crate::error::{Kind, Result};
 use crate::history::CommitId;
 use crate::plan::{Channel, Facts, Past, Position, RemoteBranch, TagState};
@@ -74,11 +79,12 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
     let may_release = may_release && obstacles.is_empty();
 
     let mut warnings = Vec::new();
-    let expects_github = config.hosts_release() && config.forge == ForgeChoice::Auto && session.has_remote();
-    if purpose.plans_writes() && expects_github && session.address.is_none() {
-        warnings.push("the remote is not on GitHub, so a release has no notes page and no assets".to_owned());
+    let expects_forge = config.hosts_release()
+        && ![ForgeChoice::None, ForgeChoice::Bitbucket].contains(&config.forge)
+        && session.has_remote();
+    if purpose.plans_writes() && expects_forge && session.address.is_none() {
+        warnings.push("the remote is not on GitHub or another known forge, or there is no token to suggest it, so a release has no notes page and no assets".to_owned());
     }
-    warnings.extend(session.settings.omissions.iter().filter(|_| purpose.plans_writes()).cloned());
     let mut tags = TagBook::local(session, &package, &project)?;
     let is_wanted = tags.releases.is_empty() || (purpose == Purpose::Preview && config.pushes());
     let listing = listing(session, may_release && config.pushes(), is_wanted, &mut warnings)?;
@@ -166,7 +172,12 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
     let is_drafted = purpose == Purpose::Changelog && config.layout.is_some()
         || edits_here && config.commit_staged && !needs_checkout;
     let draft = is_drafted.then(|| discover_working(session)).transpose()?;
-    let uncommitted = if edits_here && !is_drafted { uncommitted(session, &project) } else { Ok(Vec::new()) };
+    let sets_up = edits_here && channel.is_some() && config.setup.on_release && config.mode == Mode::Push;
+    let snapshot = || if is_drafted { session.repo.working_snapshot() } else { session.repo.snapshot(head) };
+    let packaging =
+        sets_up.then(|| packaging(session, &snapshot()?, default_branch.as_deref(), &mut warnings)).transpose()?;
+    let uncommitted =
+        if edits_here && !is_drafted { uncommitted(session, &project, packaging.as_ref()) } else { Ok(Vec::new()) };
     let commits = if purpose == Purpose::BuildId { Vec::new() } else { walker.commits_of(head, &tags.releases)? };
     let layout = config.layout.as_ref().filter(|_| is_whole);
     let archive =
@@ -184,6 +195,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
         open_checks: open_checks.map_err(|error| obstacles.push(error)).unwrap_or_default(),
         signs_tag: session.signing().signs_tags,
         draft,
+        packaging,
         evidence,
         archive,
         now: jiff::Timestamp::now().as_second(),

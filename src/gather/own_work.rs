@@ -142,6 +142,7 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit, is_sequel: boo
     let may_hold_any_file = config.commit_staged || config.layout.as_ref().is_some_and(|it| it.template_dir.is_some());
     let is_planned = |path: &String| {
         may_hold_any_file
+            || (config.setup.on_release && crate::python::may_write(path))
             || *path == after.changelog.path
             || after.texts().any(|text| text.path == *path)
             || workspace::matches_any(&session.directory, &config.commit_files, path)

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::history::CommitId;
+use crate::python::Packaging;
 use crate::session::Session;
 use crate::workspace::Project;
 
@@ -30,8 +31,13 @@ pub fn package_name(session: &Session, project: &Project) -> Result<String> {
     }
 }
 
-pub fn uncommitted(session: &Session, project: &Project) -> Result<Vec<(String, Vec<u8>)>> {
-    let paths = project.texts().map(|text| &text.path).chain([&project.changelog.path]);
+pub fn uncommitted(
+    session: &Session,
+    project: &Project,
+    packaging: Option<&Packaging>,
+) -> Result<Vec<(String, Vec<u8>)>> {
+    let generated = packaging.into_iter().flat_map(|it| [&it.pyproject].into_iter().chain(&it.readme));
+    let paths = project.texts().chain(generated).map(|text| &text.path).chain([&project.changelog.path]);
     let mut changed = Vec::new();
     for path in paths.collect::<std::collections::BTreeSet<_>>() {
         changed.extend(session.repo.uncommitted(path)?.map(|content| (path.clone(), content)));

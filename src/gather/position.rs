@@ -6,7 +6,7 @@ use crate::environment::Job;
 use crate::git::{Listing, parse_id};
 use crate::history::CommitId;
 use crate::plan::Position;
-use crate::proposal::{MERGE_QUEUE, is_queued};
+use crate::proposal::{MERGE_QUEUE, Proposal, is_queued};
 use crate::session::Session;
 
 pub fn of(session: &Session, purpose: Purpose) -> Position {
@@ -30,6 +30,19 @@ pub fn of(session: &Session, purpose: Purpose) -> Position {
             Position::Branch { name: name.to_owned(), is_checked_out: checked_out.as_deref() == Some(name) }
         }
         _ => Position::Detached,
+    }
+}
+
+/// The branch that this run may add commits to. A pull request has one only where that is checked out.
+pub fn own_branch(session: &Session) -> Option<String> {
+    let job = &session.environment.job;
+    let proposal = Proposal::of(job).unwrap_or_default();
+    let is_foreign = job.is_privileged() || proposal.is_fork == Some(true);
+    match of(session, Purpose::Version) {
+        _ if is_foreign && !job.is_for_merged_pull_request() => None,
+        Position::Branch { name, .. } => Some(name),
+        Position::Unmerged(_) => session.repo.branch().filter(|name| Some(name) == proposal.head_branch.as_ref()),
+        _ => None,
     }
 }
 

@@ -40,9 +40,9 @@ pub fn open_checks(session: &Session, commit: CommitId) -> Result<Vec<String>> {
 
 /// True also when there is no telling, or no GitHub release is wanted.
 pub fn is_published(session: &Session, known: &Known) -> Result<bool> {
-    let can_ask = session.config().hosts_release() && session.can_use_github() && !known.omits_release;
+    let can_ask = session.config().hosts_release() && session.can_use_forge() && !known.omits_release;
     if can_ask && known.is_ours && known.tag_state == TagState::Present {
-        session.github()?.is_published(&known.tag)
+        session.forge()?.is_published(&known.tag)
     } else {
         Ok(true)
     }

@@ -7,8 +7,8 @@ use crate::error::{Kind, Result};
 use crate::gather::Purpose;
 use crate::git::{Listing, Tags};
 use crate::history::CommitId;
-use crate::plan::{Destination, Position, VerbatimFacts, parse_due_ref, verbatim_tag};
-use crate::session::{Session, no_token};
+use crate::plan::{Position, VerbatimFacts, parse_due_ref, verbatim_tag};
+use crate::session::Session;
 use crate::workspace::Project;
 
 pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
@@ -49,16 +49,17 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
         store(session, &shared.iter().flatten().filter(|(name, _)| !local.contains_key(*name)).collect::<Vec<_>>())?;
     }
 
-    let hosts = config.hosts_release() && destination(session) == Destination::GitHub;
+    let hosts = config.hosts_release() && destination(session).has_releases();
     let is_tagged_here = all.get(&tag).is_some_and(|found| found.commit == head);
     let mut is_published = true;
-    if hosts && is_tagged_here && listing.is_some() && session.can_use_github() {
-        match session.github()?.is_published(&tag) {
+    if hosts && is_tagged_here && listing.is_some() && session.can_use_forge() {
+        match session.forge()?.is_published(&tag) {
             Err(error) if purpose != Purpose::Release && error.kind == Kind::Remote => warnings.push(error.message),
             answer => is_published = answer?,
         }
     }
-    let mut obstacles: Vec<_> = (hosts && session.environment.token.is_none()).then(no_token).into_iter().collect();
+    let mut obstacles: Vec<_> =
+        (hosts && session.environment.token.is_none()).then(|| session.no_token()).into_iter().collect();
     obstacles.extend(super::means::missing_remote(session));
     Ok(VerbatimFacts {
         due: listing

@@ -213,6 +213,11 @@ impl Repo {
         }))
     }
 
+    /// From `start` itself, as far as the checkout has them.
+    pub fn first_parents(&self, start: CommitId) -> impl Iterator<Item = CommitId> {
+        std::iter::successors(Some(start), |&commit| self.commit(commit).ok()??.parents.first().copied())
+    }
+
     pub fn details(&self, commit: CommitId) -> Result<Details> {
         let commit = self.inner.find_commit(oid(commit))?;
         Ok(Details {

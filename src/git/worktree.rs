@@ -42,9 +42,8 @@ impl Repo {
         self.check_out(&tree, [path].into_iter(), false)
     }
 
-    /// Moves the checked-out branch, or a detached HEAD, to `target`.
-    /// Uncommitted changes in its way are an error, unless the file `is_expendable`.
-    pub fn advance(&self, target: CommitId, is_expendable: impl Fn(&str) -> bool) -> Result<()> {
+    /// Uncommitted changes in the way to `target` are an error, unless the file `is_expendable`.
+    pub fn can_advance(&self, target: CommitId, is_expendable: impl Fn(&str) -> bool) -> Result<()> {
         let paths = self.changed_paths(self.head()?, target)?;
         let snapshot = self.tree(target)?;
         for path in paths.iter().filter(|path| !is_expendable(path)) {
@@ -53,12 +52,19 @@ impl Repo {
             if self.uncommitted(path)?.is_some_and(|found| found != wanted.as_ref().map_or(&[][..], |it| it.content()))
             {
                 return Err(Error::usage(format!(
-                    "`{path}` has uncommitted changes, and the release commit changes it too"
+                    "`{path}` has uncommitted changes, and tagwright's commit changes it too"
                 ))
                 .help("commit or discard them, and run again"));
             }
         }
-        self.check_out(snapshot.as_object(), paths.iter().map(String::as_str), true)?;
+        Ok(())
+    }
+
+    /// Moves the checked-out branch, or a detached HEAD, to `target`.
+    pub fn advance(&self, target: CommitId, is_expendable: impl Fn(&str) -> bool) -> Result<()> {
+        self.can_advance(target, is_expendable)?;
+        let paths = self.changed_paths(self.head()?, target)?;
+        self.check_out(self.tree(target)?.as_object(), paths.iter().map(String::as_str), true)?;
         let mut index = self.inner.index()?;
         for path in paths.iter().map(Path::new) {
             // The checkout skips a file that has the right content already, and its index entry with it.

@@ -43,6 +43,39 @@ impl Identity {
 }
 
 impl Repo {
+    /// Opens the repository at `root`, which is made if there is none.
+    pub fn create(root: &Path, branch: &str) -> Result<Self> {
+        if !root.join(".git").exists() {
+            git2::Repository::init_opts(root, git2::RepositoryInitOptions::new().initial_head(branch))?;
+        }
+        Self::open(root)
+    }
+
+    /// The name and the address that git is set up with.
+    pub fn user(&self) -> Option<(String, String)> {
+        let part = |name: &str| {
+            let configured = || self.inner.config().ok()?.get_string(&format!("user.{name}")).ok();
+            crate::environment::variable(&format!("GIT_AUTHOR_{}", name.to_uppercase())).or_else(configured)
+        };
+        part("name").zip(part("email"))
+    }
+
+    /// Commits the working tree's `paths` and no others, unless they are unchanged. It may be the first commit.
+    pub fn commit_files(&self, paths: &[String], message: &str, identity: &Identity) -> Result<()> {
+        let parent = self.inner.head().and_then(|head| head.peel_to_commit()).ok();
+        let empty = || self.inner.find_tree(self.inner.treebuilder(None)?.write()?);
+        let (base, mut update) = (parent.as_ref().map_or_else(empty, git2::Commit::tree)?, TreeUpdateBuilder::new());
+        for path in paths {
+            update.upsert(path, self.inner.blob_path(&self.root.join(path))?, FileMode::Blob);
+        }
+        let (tree, signature) =
+            (self.inner.find_tree(update.create_updated(&self.inner, &base)?)?, identity.signature()?);
+        if tree.id() != base.id() {
+            self.inner.commit(Some("HEAD"), &signature, &signature, message, &tree, &Vec::from_iter(&parent))?;
+        }
+        self.stage(paths)
+    }
+
     /// HEAD's tree, or with `takes_staged` the index's, with the working tree's `paths`. The index stays as it is.
     pub fn tree_with(&self, paths: &[String], takes_staged: bool) -> Result<CommitId> {
         let base = if takes_staged { self.staged_tree()? } else { self.tree(self.head()?)? };
@@ -87,7 +120,7 @@ impl Repo {
         Ok(id(self.inner.commit(None, &people[0].signature()?, &people[1].signature()?, message, &tree, &[&parent])?))
     }
 
-    /// A commit on top of `parent` with new contents for files that it has. The working tree plays no part.
+    /// A commit on top of `parent` with these files' contents. The working tree plays no part.
     pub fn commit_contents<'a>(
         &self,
         parent: CommitId,
@@ -99,7 +132,8 @@ impl Repo {
         let base = self.tree(parent)?;
         let mut update = TreeUpdateBuilder::new();
         for (path, content) in files {
-            let is_executable = base.get_path(Path::new(path))?.filemode() == i32::from(FileMode::BlobExecutable);
+            let is_executable =
+                base.get_path(Path::new(path)).is_ok_and(|it| it.filemode() == i32::from(FileMode::BlobExecutable));
             update.upsert(
                 path,
                 self.inner.blob(content)?,

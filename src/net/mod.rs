@@ -38,12 +38,29 @@ impl Request {
         Self { method, url, headers: HeaderMap::new(), body: body.into() }
     }
 
+    pub fn json(method: Method, url: Url, body: &serde_json::Value) -> Self {
+        Self::new(method, url, body.to_string()).header(header::CONTENT_TYPE, "application/json")
+    }
+
     pub fn header(mut self, name: header::HeaderName, value: &str) -> Self {
         if let Ok(mut value) = HeaderValue::from_str(value) {
-            value.set_sensitive(name == header::AUTHORIZATION);
+            value.set_sensitive(name == header::AUTHORIZATION || name.as_str().ends_with("token"));
             self.headers.insert(name, value);
         }
         self
+    }
+}
+
+pub struct Reply {
+    pub body: Vec<u8>,
+    pub next_page: Option<Url>,
+}
+
+impl Reply {
+    /// A reply that does not parse was most likely cut short, so it is worth another try.
+    pub fn json<T: serde::de::DeserializeOwned>(&self) -> Result<T, Failure> {
+        serde_json::from_slice(&self.body)
+            .map_err(|error| Failure::passing(format!("the reply is unreadable: {error}")))
     }
 }
 
@@ -103,6 +120,27 @@ impl Http {
             url = target;
         }
         Err(Error::remote(format!("{} redirects without end", request.url)).into())
+    }
+
+    /// For a server that needs no client of its own.
+    pub fn fetch(&self, request: &Request) -> Result<Reply, Failure> {
+        self.fetch_showing(request, &|_| ())
+    }
+
+    pub fn fetch_showing(&self, request: &Request, on_progress: &dyn Fn(u64)) -> Result<Reply, Failure> {
+        let response = self.send(request, on_progress, async |mut request| {
+            request.headers_mut().insert(header::USER_AGENT, HeaderValue::from_static(env!("CARGO_PKG_NAME")));
+            self.client.execute(request.map(reqwest::Body::wrap).try_into()?).await
+        })?;
+        self.reply(request, response)
+    }
+
+    pub fn reply(&self, request: &Request, response: reqwest::Response) -> Result<Reply, Failure> {
+        let links = response.headers().get(header::LINK).and_then(|links| links.to_str().ok()).unwrap_or_default();
+        let next =
+            links.split(',').find(|link| link.contains("rel=\"next\"")).and_then(|link| link.split(['<', '>']).nth(1));
+        let next_page = next.and_then(|next| request.url.join(next).ok());
+        Ok(Reply { body: self.read_all(response)?, next_page })
     }
 
     pub fn read_chunk(&self, response: &mut reqwest::Response) -> Result<Option<Bytes>, Failure> {

@@ -74,8 +74,12 @@ impl Failure {
             Self::Rejected { status, message } => (
                 describe(status, &message),
                 match status.as_u16() {
-                    401 => "the token is wrong or has expired: give a valid one as `github_token` or `GH_TOKEN`",
-                    403 | 404 => "check that the token may write to this repository (`permissions: contents: write`)",
+                    401 => {
+                        "the token is wrong or has expired: give a valid one, on GitHub as `github_token` or `GH_TOKEN`"
+                    }
+                    403 | 404 => {
+                        "check that the token may write to this repository (in a workflow, `permissions: contents: write`)"
+                    }
                     _ => "remove the cause and run the job again; it goes on from here",
                 },
             ),
@@ -101,10 +105,17 @@ fn server_message(body: &[u8]) -> String {
     };
     let detail = |error: &Value| {
         let coded = || Some(format!("{} {}", error["field"].as_str()?, error["code"].as_str()?));
-        error.as_str().or(error["message"].as_str()).map(str::to_owned).or_else(coded)
+        error.as_str().or(error["message"].as_str()).or(error["description"].as_str()).map(str::to_owned).or_else(coded)
     };
-    let details = reply["errors"].as_array().into_iter().flatten().filter_map(detail);
-    reply["message"].as_str().map(str::to_owned).into_iter().chain(details).collect::<Vec<_>>().join(": ")
+    let details = ["errors", "message"].iter().filter_map(|key| reply[key].as_array()).flatten().filter_map(detail);
+    reply["message"]
+        .as_str()
+        .or(reply["error"].as_str())
+        .map(str::to_owned)
+        .into_iter()
+        .chain(details)
+        .collect::<Vec<_>>()
+        .join(": ")
 }
 
 /// Runs `attempt` until it gives an answer or the tries run out. Its argument is true on a repeat:

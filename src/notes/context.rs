@@ -1,50 +1,10 @@
 //! What a template sees. These names are part of the interface; `docs/changelog.md` lists them.
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
-use super::{Style, escape};
+use super::{Links, Style, escape};
 use crate::commits::{Change, Rules};
-use crate::history::CommitId;
 use crate::version::Level;
-
-const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'/');
-
-/// Addresses of a repository's web pages.
-#[derive(Clone, Debug)]
-pub struct Links {
-    pub repository: String,
-}
-
-impl Links {
-    fn page(&self, path: &str) -> String {
-        format!("{}/{}", self.repository, utf8_percent_encode(path, IN_PATH))
-    }
-
-    pub fn commit(&self, id: CommitId) -> String {
-        format!("{}/commit/{id}", self.repository)
-    }
-
-    pub fn issue(&self, number: &str) -> String {
-        self.page(&format!("issues/{number}"))
-    }
-
-    pub fn compare(&self, from: &str, to: &str) -> String {
-        self.page(&format!("compare/{from}...{to}"))
-    }
-
-    pub fn release(&self, tag: &str) -> String {
-        self.page(&format!("releases/tag/{tag}"))
-    }
-
-    pub fn history(&self, tag: &str) -> String {
-        self.page(&format!("commits/{tag}"))
-    }
-
-    pub fn file(&self, tag: &str, path: &str) -> String {
-        self.page(&format!("blob/{tag}/{path}"))
-    }
-}
 
 /// The release that notes are about; without a version, the unreleased changes.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -168,6 +128,6 @@ fn entry<'a>(change: &'a Change, links: Option<&Links>, style: Style) -> Entry<'
         short_sha: change.commit.id.short(),
         url: links.map(|links| links.commit(change.commit.id)),
         pull_request: change.pull_request,
-        pull_request_url: links.zip(change.pull_request).map(|(links, number)| links.page(&format!("pull/{number}"))),
+        pull_request_url: links.zip(change.pull_request).map(|(links, number)| links.pull_request(number)),
     }
 }

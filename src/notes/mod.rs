@@ -4,6 +4,7 @@ pub mod changelog;
 mod context;
 mod escape;
 pub mod layout;
+mod links;
 mod outline;
 
 use minijinja::syntax::SyntaxConfig;
@@ -14,8 +15,9 @@ use crate::commits::{Change, Rules};
 use crate::error::{Error, Place, Result};
 use crate::stamp::Text;
 
-pub use context::{Edition, Links};
+pub use context::Edition;
 pub use escape::{code_span, fenced, markdown};
+pub use links::Links;
 pub use outline::Style;
 
 const BUILT_IN: [(&str, &str); 4] = [

@@ -6,6 +6,7 @@ use crate::error::{Error, Place};
 use crate::history::{CommitId, History};
 use crate::notes::layout::Archive;
 use crate::notes::{Edition, Links, Templates};
+use crate::python::Packaging;
 use crate::version::{Spelling, TagFormat, Version};
 use crate::workspace::{Project, VersionFile};
 
@@ -21,6 +22,8 @@ pub struct Facts {
     pub evidence: Evidence,
     /// Set for a `layout`, once all of the history is read.
     pub archive: Option<Archive>,
+    /// Set where a release runs `setup`.
+    pub packaging: Option<Packaging>,
     /// What is checked out.
     pub checkout: CommitId,
     /// `checkout` is the event's merge commit, and has yet to be checked out.
@@ -95,7 +98,15 @@ pub enum Destination {
     Local,
     /// Tags go by git push, and there is no hosted release.
     Git,
+    /// Tags go by git push too.
+    Forge,
     GitHub,
+}
+
+impl Destination {
+    pub fn has_releases(self) -> bool {
+        matches!(self, Self::Forge | Self::GitHub)
+    }
 }
 
 /// A release that has a tag, a release commit, or both.

@@ -11,15 +11,17 @@ use crate::version::{TagFormat, Version, is_tag_name};
 const DUE_REFS: &str = "refs/tagwright/due";
 /// The entries of `after-tag` count from 1.
 const FLOATING: usize = 0;
+/// The upload to the index, where no draft records it. Its ref has a word in place of the number.
+const INDEX: usize = usize::MAX;
 
 pub fn due_ref(tag: &str, number: usize) -> String {
-    format!("{DUE_REFS}/{number}/{tag}")
+    if number == INDEX { format!("{DUE_REFS}/index/{tag}") } else { format!("{DUE_REFS}/{number}/{tag}") }
 }
 
 /// The tag and the number in such a ref's name.
 pub fn parse_due_ref(name: &str) -> Option<(&str, usize)> {
     let (number, tag) = name.strip_prefix(DUE_REFS)?.strip_prefix('/')?.split_once('/')?;
-    Some((tag, number.parse().ok()?))
+    Some((tag, if number == "index" { INDEX } else { number.parse().ok()? }))
 }
 
 pub(super) struct FollowUps {
@@ -52,10 +54,19 @@ impl FollowUps {
         Ok(Self { numbered, is_recorded: pushes, rank })
     }
 
+    pub fn after_upload(mut self, upload: Option<Step>) -> Self {
+        self.numbered.splice(0..0, upload.map(|step| (INDEX, vec![step])));
+        self
+    }
+
+    pub fn uploads(&self) -> bool {
+        self.numbered.iter().any(|(number, _)| *number == INDEX)
+    }
+
     /// For a run that resumes. By then a later release may hold any moving tag, or all floating ones.
     pub fn only(mut self, due: &[usize]) -> Self {
         self.numbered.retain(|(number, _)| due.contains(number));
-        if due.contains(&FLOATING) && self.numbered.first().is_none_or(|(number, _)| *number != FLOATING) {
+        if due.contains(&FLOATING) && self.numbered.iter().all(|(number, _)| *number != FLOATING) {
             self.numbered.insert(0, (FLOATING, Vec::new()));
         }
         for step in self.numbered.iter_mut().flat_map(|(_, steps)| steps) {
@@ -86,9 +97,11 @@ impl FollowUps {
 
 /// Whether any of `due` is still a part of the configuration.
 pub(super) fn is_due(config: &Config, due: &[usize]) -> bool {
-    due.iter().any(
-        |&number| if number == FLOATING { !config.floating_tags.is_empty() } else { number <= config.after_tag.len() },
-    )
+    due.iter().any(|&number| match number {
+        FLOATING => !config.floating_tags.is_empty(),
+        INDEX => config.uploads_to_index(),
+        _ => number <= config.after_tag.len(),
+    })
 }
 
 pub(super) fn left_undone(tag: &str) -> String {

@@ -16,8 +16,10 @@ mod guards;
 mod lint;
 mod model;
 mod past_releases;
+mod publication;
 mod releases;
 mod sequence;
+mod setup;
 mod stamps;
 mod step;
 mod verbatim;
@@ -43,6 +45,8 @@ pub use follow_ups::{due_ref, parse_due_ref};
 pub use lint::{LintFacts, Linting, lint};
 pub use model::{Edit, Ignored, Label, Plan, Reason, Release, Skip, State};
 pub use past_releases::{notes_of, release_named, replay};
+pub use publication::{Publication, REHEARSAL, Target, publication};
+pub use setup::{SetupCommit, coming_version, setup_commits};
 pub use step::{Rank, Step};
 pub use verbatim::{VerbatimFacts, plan as plan_verbatim, tag_name as verbatim_tag};
 pub use whole_changelog::whole_changelog;
@@ -134,10 +138,11 @@ impl<'a> Planner<'a> {
             plan.warnings
                 .push(format!("this run only finishes `{}`; to force another version, start a new run", known.tag));
         }
+        let has_own_steps = !self.config.after_tag.is_empty() || (self.config.uploads_to_index() && !self.hosts());
         let is_left = |known: &&Known| {
             let is_due = follow_ups::is_due(self.config, &known.due)
                 || begun.is_some_and(|it| it.tag_state != TagState::Present);
-            known.commit != facts.head && !self.config.after_tag.is_empty() && is_due
+            known.commit != facts.head && has_own_steps && is_due
         };
         plan.warnings.extend(past.latest.filter(is_left).map(|known| follow_ups::left_undone(&known.tag)));
         if let Some(choice) = due {

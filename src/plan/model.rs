@@ -16,6 +16,10 @@ use crate::workspace::Project;
 #[derive(Default)]
 pub struct Plan {
     pub package: String,
+    /// The package's name, if a manifest states it.
+    pub declared_name: Option<String>,
+    /// The build would ask git for the version, before there is a tag.
+    pub is_versioned_by_tags: bool,
     pub path: String,
     pub links: Option<Links>,
     /// The latest release, else the version in the files with no tag.
@@ -39,7 +43,14 @@ pub struct Plan {
 impl Plan {
     pub(super) fn new(package: &str, project: &Project, links: Option<Links>) -> Self {
         let path = if project.directory.is_empty() { "." } else { &project.directory };
-        Self { package: package.to_owned(), path: path.to_owned(), links, ..Self::default() }
+        Self {
+            package: package.to_owned(),
+            declared_name: project.name.clone(),
+            is_versioned_by_tags: project.is_dynamic && project.files.is_empty(),
+            path: path.to_owned(),
+            links,
+            ..Self::default()
+        }
     }
 }
 
@@ -121,6 +132,7 @@ impl From<&commits::Ignored<'_>> for Ignored {
     }
 }
 
+#[derive(Clone)]
 pub struct Edit {
     pub path: String,
     pub content: Vec<u8>,

@@ -35,6 +35,7 @@ impl<'a> Planner<'a> {
                 None if self.config.layout.is_some() => {}
                 None => edits.extend(self.changelog_edit(version, &edition, &reading.changes)?),
             }
+            self.add_setup(&mut edits, version)?;
         }
         let has_changelog =
             self.config.commits() && edits.iter().any(|edit| edit.path == self.facts.project.changelog.path);
@@ -134,7 +135,7 @@ impl<'a> Planner<'a> {
             reasons: reading.changes.iter().filter(|change| change.level > Level::None).map(Reason::from).collect(),
             notes_start: past.start_of(version).map(|known| known.tag.clone()),
             notes_ending: ending,
-            link: facts.links.as_ref().filter(|_| self.hosts()).map(|links| links.release(&label.tag)),
+            link: facts.links.as_ref().filter(|_| self.config.hosts_release()).map(|links| links.release(&label.tag)),
             steps: Vec::new(),
             label,
             notes,

@@ -2,6 +2,7 @@
 
 use super::choose::Choice;
 use super::follow_ups::{FollowUps, floating_tags, gates, is_due};
+use super::publication::{check_step, upload_step};
 use super::{Destination, Edit, Known, Label, Planner, Rank, RemoteBranch, Step, TagState};
 use crate::commits::{OMITS_TRAILER, RELEASE_TRAILER};
 use crate::config::{Config, Mode, Strategy};
@@ -11,7 +12,7 @@ use crate::version::Version;
 
 impl Planner<'_> {
     pub(super) fn hosts(&self) -> bool {
-        self.config.hosts_release() && self.facts.destination == Destination::GitHub
+        self.config.hosts_release() && self.facts.destination.has_releases()
     }
 
     pub(super) fn is_unfinished(&self, known: &Known) -> bool {
@@ -45,7 +46,8 @@ impl Planner<'_> {
         let releases = self.facts.releases.iter().map(|known| (known.tag.as_str(), &known.version));
         let floating = floating_tags(self.config, &self.facts.tag_format, (version, &label.version), releases);
         let rank = Rank { format: self.facts.tag_format.clone(), version: version.clone() };
-        FollowUps::new(self.config, label, Some(rank), floating, self.pushes())
+        let follow_ups = FollowUps::new(self.config, label, Some(rank), floating, self.pushes())?;
+        Ok(follow_ups.after_upload(upload_step(self.config, label).filter(|_| !self.hosts())))
     }
 
     pub(super) fn fresh_steps(
@@ -61,7 +63,8 @@ impl Planner<'_> {
         paths.extend(takes_drafts.then(|| self.drafted_paths()).into_iter().flatten());
         let commits = self.config.commits() && (!paths.is_empty() || takes_drafts);
         let follow_ups = self.follow_ups(&choice.version, label)?;
-        let (mut steps, restore) = self.prepare(edits, gates(self.config, label, self.pushes())?, self.hosts());
+        let checks = gates(self.config, label, self.pushes())?.into_iter().chain(check_step(self.config, label));
+        let (mut steps, restore) = self.prepare(edits, checks.collect(), self.hosts());
         if commits {
             let message = self.commit_message(label);
             steps.push(Step::Commit { message, paths, extra: self.config.commit_files.clone() });
@@ -77,7 +80,7 @@ impl Planner<'_> {
         steps.extend(commits.then_some(Step::Advance));
         steps.extend(follow_ups.record());
         steps.extend(self.config.tag.then(|| self.tag_step()));
-        steps.extend(self.hosts().then(|| hosting_steps(self.config, true)).into_iter().flatten());
+        steps.extend(self.hosts().then(|| hosting_steps(self.config, label, true)).into_iter().flatten());
         steps.extend(follow_ups.steps().chain(restore));
         Ok(steps)
     }
@@ -108,30 +111,37 @@ impl Planner<'_> {
         // Without its stamps, an earlier commit would build as another version.
         let is_stamped = known.is_release_commit || self.was_declared(known) || self.facts.project.files.is_empty();
         let rebuild = || build_steps(config).into_iter().filter(|_| is_stamped);
+        let label = self.label_of(known);
+        let mut follow_ups = self.follow_ups(&known.version, &label)?;
+        if !self.lacks_tag(known) {
+            follow_ups = follow_ups.only(&known.due);
+        }
+        let check = check_step(config, &label).filter(|_| lacks_release || follow_ups.uploads());
         let (mut steps, mut restore) = (Vec::new(), None);
         if is_in_place {
             let stamps = if self.was_declared(known) { Vec::new() } else { self.stamps(&known.version)?.edits };
-            (steps, restore) = self.prepare(stamps, Vec::new(), lacks_release);
-        } else if lacks_release && config.attaches_files() {
+            (steps, restore) = self.prepare(stamps, Vec::from_iter(check), lacks_release);
+        } else if lacks_release && (config.attaches_files() || check.is_some()) {
             steps.push(Step::CheckOutCopy);
             steps.extend(rebuild());
             // What a build that cannot be repeated would have made is missing, and not optional.
             let patterns = [&config.assets, config.attached_dist_files()].concat();
             let is_unbuilt = !is_stamped && config.active_build_command().is_some();
             steps.extend(
-                is_unbuilt.then(|| Step::FindAssets { patterns, optional: Vec::new() }).or(find_assets(config)),
+                is_unbuilt
+                    .then(|| Step::FindAssets { patterns, optional: Vec::new() })
+                    .or(find_assets(config))
+                    .into_iter()
+                    .chain(check),
             );
         }
         steps.extend(
             self.is_unpushed(known.commit).then(|| Step::Push { branch: self.branch(), from: self.remote_tip() }),
         );
-        let mut follow_ups = self.follow_ups(&known.version, &self.label_of(known))?;
         if self.lacks_tag(known) {
             steps.extend(follow_ups.record().into_iter().chain([self.tag_step()]));
-        } else {
-            follow_ups = follow_ups.only(&known.due);
         }
-        steps.extend(self.hosts().then(|| hosting_steps(config, lacks_release)).into_iter().flatten());
+        steps.extend(self.hosts().then(|| hosting_steps(config, &label, lacks_release)).into_iter().flatten());
         steps.extend(if is_in_place { follow_ups } else { follow_ups.without_actions() }.steps());
         if is_last && !is_in_place && self.facts.is_job {
             steps.extend([Step::Detach].into_iter().chain(rebuild()));
@@ -156,7 +166,7 @@ impl Planner<'_> {
     fn tag_step(&self) -> Step {
         match self.facts.destination {
             Destination::Local => Step::TagLocally,
-            Destination::Git => Step::TagByPush,
+            Destination::Git | Destination::Forge => Step::TagByPush,
             // The API takes no signature.
             Destination::GitHub if self.facts.signs_tag => Step::TagByPush,
             Destination::GitHub => Step::TagByApi,
@@ -188,12 +198,15 @@ pub(super) fn find_assets(config: &Config) -> Option<Step> {
     config.attaches_files().then_some(Step::FindAssets { patterns, optional })
 }
 
-/// A published release may be immutable, so assets go onto a draft. The outputs need the notes either way.
-pub(super) fn hosting_steps(config: &Config, lacks_release: bool) -> Vec<Step> {
-    let hosting = match !config.attaches_files() {
+/// A published release may be immutable, so assets go onto a draft, which also says that the index may lack files.
+/// The outputs need the notes either way.
+pub(super) fn hosting_steps(config: &Config, label: &Label, lacks_release: bool) -> Vec<Step> {
+    let uploads: Vec<Step> =
+        config.attaches_files().then_some(Step::Upload).into_iter().chain(upload_step(config, label)).collect();
+    let hosting = match uploads.is_empty() {
         _ if !lacks_release => Vec::new(),
         true => vec![Step::CreateRelease { as_draft: false }],
-        false => vec![Step::CreateRelease { as_draft: true }, Step::Upload, Step::Publish],
+        false => [Step::CreateRelease { as_draft: true }].into_iter().chain(uploads).chain([Step::Publish]).collect(),
     };
     config.generate_notes.then_some(Step::GenerateNotes).into_iter().chain(hosting).collect()
 }

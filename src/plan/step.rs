@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Edit;
-use crate::config::Glob;
+use crate::config::{Glob, Stage};
 use crate::history::CommitId;
 use crate::version::{TagFormat, Version};
 
@@ -34,6 +34,11 @@ pub enum Step {
         patterns: Vec<Glob>,
         /// These need not match.
         optional: Vec<Glob>,
+    },
+    /// Also makes sure of twine and of the credentials.
+    CheckDistributions {
+        patterns: Vec<Glob>,
+        stage: Stage,
     },
     Commit {
         message: String,
@@ -77,11 +82,14 @@ pub enum Step {
     },
     /// Has GitHub write the notes.
     GenerateNotes,
-    /// Creates the GitHub release: as a draft if assets follow, else published at once.
+    /// Creates the release on the forge: as a draft if assets follow, else published at once.
     CreateRelease {
         as_draft: bool,
     },
     Upload,
+    UploadToIndex {
+        stage: Stage,
+    },
     Publish,
     Restore,
 }
@@ -123,6 +131,8 @@ impl Step {
             Self::GenerateNotes => "generate-notes",
             Self::CreateRelease { .. } => "release",
             Self::Upload => "upload",
+            Self::CheckDistributions { .. } => "check-distributions",
+            Self::UploadToIndex { .. } => "upload-to-index",
             Self::Publish => "publish",
             Self::Restore => "restore",
         }
@@ -161,9 +171,14 @@ impl fmt::Display for Step {
             Self::RecordDue { .. } => f.write_str("Record on the remote which steps are due after the tag"),
             Self::RecordDone { .. } => f.write_str("Record that this is done"),
             Self::GenerateNotes => f.write_str("Have GitHub write the notes"),
-            Self::CreateRelease { as_draft: true } => f.write_str("Create the GitHub release as a draft"),
-            Self::CreateRelease { as_draft: false } => f.write_str("Create the GitHub release"),
+            Self::CreateRelease { as_draft: true } => f.write_str("Create the release as a draft"),
+            Self::CreateRelease { as_draft: false } => f.write_str("Create the release"),
             Self::Upload => f.write_str("Upload the assets"),
+            Self::CheckDistributions { patterns, .. } => {
+                write!(f, "Check the wheels and sdists in {}", globs(patterns))
+            }
+            Self::UploadToIndex { stage: Stage::Main } => f.write_str("Upload to the package index"),
+            Self::UploadToIndex { stage: Stage::Test } => f.write_str("Upload to the test index"),
             Self::Publish => f.write_str("Publish the draft"),
             Self::Restore => f.write_str("Undo the edits"),
         }

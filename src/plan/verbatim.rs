@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::follow_ups::{FollowUps, floating_tags, gates, is_due, left_undone};
+use super::publication::{check_step, upload_step};
 use super::sequence::{build_steps, find_assets, hosting_steps};
 use super::{Label, Plan, Position, Rank, Release, Skip, State, Stated, Step, TagState};
 use crate::config::{Config, When};
@@ -179,7 +180,8 @@ impl Planner<'_> {
             .version()
             .map(|it| floating_tags(config, &facts.format, (it, label.version.trim_start_matches('v')), releases));
         let rank = self.version().map(|version| Rank { format: facts.format.clone(), version: version.clone() });
-        let mut follow_ups = FollowUps::new(config, label, rank, floating.unwrap_or_default(), config.push)?;
+        let mut follow_ups = FollowUps::new(config, label, rank, floating.unwrap_or_default(), config.push)?
+            .after_upload(upload_step(config, label).filter(|_| !facts.hosts));
         if !lacks_tag {
             follow_ups = follow_ups.only(&facts.due);
         }
@@ -188,6 +190,7 @@ impl Planner<'_> {
         if state == State::New {
             steps.extend(gates(config, label, config.push)?);
         }
+        steps.extend(check_step(config, label).filter(|_| lacks_release || follow_ups.uploads()));
         steps.extend(find_assets(config).filter(|_| lacks_release));
         if lacks_tag {
             steps.extend(follow_ups.record());
@@ -198,7 +201,7 @@ impl Planner<'_> {
                 rank: None,
             });
         }
-        steps.extend(facts.hosts.then(|| hosting_steps(config, lacks_release)).into_iter().flatten());
+        steps.extend(facts.hosts.then(|| hosting_steps(config, label, lacks_release)).into_iter().flatten());
         steps.extend(follow_ups.steps());
         Ok(steps)
     }

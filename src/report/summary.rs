@@ -41,8 +41,15 @@ pub fn report(report: &Report) -> String {
 }
 
 pub fn bump(bump: &Bump) -> String {
-    let edits = bump.stamps.edits.iter().map(|edit| format!("{}\n\n{}\n\n", code_span(&edit.path), diff(edit)));
-    format!("## {} → {}\n\n{}", code_span(&bump.previous), code_span(&bump.version), edits.collect::<String>())
+    format!("## {} → {}\n\n{}", code_span(&bump.previous), code_span(&bump.version), edits(&bump.stamps.edits))
+}
+
+pub fn setup(all: &[Edit]) -> String {
+    format!("## Packaging\n\n{}", if all.is_empty() { "It is up to date.\n".to_owned() } else { edits(all) })
+}
+
+fn edits(edits: &[Edit]) -> String {
+    edits.iter().map(|edit| format!("{}\n\n{}\n\n", code_span(&edit.path), diff(edit))).collect()
 }
 
 pub fn failure(title: &str, error: &Error) -> String {

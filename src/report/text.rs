@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::console::{self, DIM, plain};
 use super::{by_strength, capped, move_description};
-use crate::plan::{Bump, Plan, Release, Step};
+use crate::plan::{Bump, Edit, Plan, Release, Step};
 use crate::version::Level;
 
 const BOLD: Style = Style::new().bold();
@@ -43,8 +43,21 @@ pub fn plan(plan: &Plan) -> String {
 pub fn bump(bump: &Bump) -> String {
     let mut page = Page::new();
     page.line(format!("{} → {GREEN}{}{GREEN:#}", plain(&bump.previous), bump.version));
-    for edit in &bump.stamps.edits {
-        page.section(&plain(&edit.path), plain(&edit.diff).lines().map(diff_line).collect());
+    with_edits(page, &bump.stamps.edits)
+}
+
+pub fn setup(edits: &[Edit]) -> String {
+    let mut page = Page::new();
+    page.line(
+        if edits.is_empty() { "The packaging is up to date." } else { "The packaging needs these edits." }.to_owned(),
+    );
+    with_edits(page, edits)
+}
+
+fn with_edits(mut page: Page, edits: &[Edit]) -> String {
+    for edit in edits {
+        let diff = if edit.diff.is_empty() { "+ (an empty file)" } else { &edit.diff };
+        page.section(&plain(&edit.path), plain(diff).lines().map(diff_line).collect());
     }
     page.text
 }

@@ -67,11 +67,15 @@ impl Text {
         }
     }
 
+    pub fn with_own_line_ends(&self, new: &str) -> String {
+        let is_crlf = self.content.matches("\r\n").count() * 2 > self.content.matches('\n').count();
+        if is_crlf { new.replace("\r\n", "\n").replace('\n', "\r\n") } else { new.to_owned() }
+    }
+
     /// New text as this file can hold it: with its line ends and, where the code page is unknown,
     /// with character references for all but ASCII.
     pub fn adapt(&self, new: &str) -> String {
-        let is_crlf = self.content.matches("\r\n").count() * 2 > self.content.matches('\n').count();
-        let new = if is_crlf { new.replace('\n', "\r\n") } else { new.to_owned() };
+        let new = self.with_own_line_ends(new);
         if self.encoding != Encoding::Legacy {
             return new;
         }

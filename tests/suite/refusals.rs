@@ -62,11 +62,7 @@ fn without_a_usable_token() {
 fn a_plan_needs_no_token() {
     let world = World::released("", &["fix: a"]);
     let job = world.clone_with("-q").job("plan").without("GH_TOKEN");
-    job.run().ok().says(&[
-        "1.0.0 → 1.0.1",
-        "Create the GitHub release",
-        "a release would stop here: there is no token",
-    ]);
+    job.run().ok().says(&["1.0.0 → 1.0.1", "Create the release", "a release would stop here: there is no token"]);
 }
 
 #[test]

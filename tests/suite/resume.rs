@@ -5,15 +5,15 @@ use std::sync::mpsc;
 use rustix::process::{Pid, Signal, kill_process};
 
 use crate::support::standin::{Asset, Release};
-use crate::support::{Fault, Response, World, pyproject};
+use crate::support::{Checkout, Fault, Job, Response, World, pyproject};
 
 /// Like most real builds, this one gives different bytes each time.
-const BUILD: &str = "build-command = '''mkdir -p dist; id=$(mktemp -u)
+pub const BUILD: &str = "build-command = '''mkdir -p dist; id=$(mktemp -u)
 for name in whl 'tar gz'; do { grep ^version pyproject.toml; echo $id; } >\"dist/demo.$name\"; done'''
 assets = ['dist/*']";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Break {
+pub enum Break {
     /// The process dies as the request is carried out.
     Killed,
     ReplyLost,
@@ -31,12 +31,37 @@ fn assert_complete(world: &World, tag: &str) {
     assert!(contents[0].starts_with(&format!("version = \"{}\"", &tag[1..])), "{contents:?}");
 }
 
-/// Breaks a release at each of its requests in turn, and runs it again from the original commit.
+pub struct Driver<'a> {
+    /// The release job in a checkout; its second argument is true for a re-run.
+    pub job: &'a dyn Fn(&Checkout, bool) -> Job,
+    pub has_releases: bool,
+}
+
 fn break_everywhere(way: Break, make_world: fn() -> World, inputs: &[(&str, &str)], commits: &str) {
+    let job = |checkout: &Checkout, is_rerun: bool| {
+        checkout.action(inputs).env("GITHUB_RUN_ATTEMPT", if is_rerun { "2" } else { "1" })
+    };
+    break_everywhere_as(way, make_world, &Driver { job: &job, has_releases: true }, commits);
+}
+
+/// Breaks a release at each of its requests in turn, and runs it again from the original commit.
+pub fn break_everywhere_as(
+    way: Break,
+    make_world: fn() -> World,
+    Driver { job, has_releases }: &Driver,
+    commits: &str,
+) {
+    let assert_hosted = |world: &World| {
+        assert_eq!(world.github.releases().len(), usize::from(*has_releases));
+        if *has_releases {
+            assert_complete(world, "v1.1.0");
+            assert!(world.published("v1.1.0").body.to_lowercase().contains("### features\n\n- a ("));
+        }
+    };
     let intact = make_world();
-    intact.checkout().action(inputs).run().ok();
+    job(&intact.checkout(), false).run().ok();
     let requests = intact.github.take_requests();
-    assert!(requests.iter().filter(|request| request.is_write()).count() >= 6);
+    assert!(requests.iter().filter(|request| request.is_write()).count() >= if *has_releases { 5 } else { 2 });
 
     for (broken, request) in requests.iter().enumerate() {
         eprintln!("{way:?} at request {broken}: {} {}", request.method, request.path);
@@ -54,12 +79,12 @@ fn break_everywhere(way: Break, make_world: fn() -> World, inputs: &[(&str, &str
             _ => Fault::None,
         });
         let checkout = world.checkout();
-        let first = checkout.action(inputs).run_and(|child| send_pid.send(Pid::from_child(child)).unwrap());
+        let first = job(&checkout, false).run_and(|child| send_pid.send(Pid::from_child(child)).unwrap());
         match way {
             Break::Killed => assert_eq!(first.code, None),
             Break::ReplyLost => {
                 first.ok().sets(&[("released", "true")]);
-                assert_complete(&world, "v1.1.0");
+                assert_hosted(&world);
             }
             Break::Outage | Break::ReplyLostThenOutage => {
                 first.exits(3).sets(&[("released", "false")]);
@@ -69,15 +94,13 @@ fn break_everywhere(way: Break, make_world: fn() -> World, inputs: &[(&str, &str
 
         world.github.heal();
         let checkout = world.checkout_at(&original);
-        let second = checkout.action(inputs).rerun().run().ok();
+        let second = job(&checkout, true).run().ok();
         let tip = world.on_remote("rev-parse main");
         second.sets(&[("released", "true"), ("version", "1.1.0"), ("previous_version", "1.0.0"), ("commit_sha", &tip)]);
         assert_eq!(world.subjects_since(&original), commits);
         assert_eq!(world.on_remote("tag"), "v1.0.0\nv1.1.0");
         assert_eq!(world.on_remote("rev-parse v1.1.0^{}"), tip);
-        assert_eq!(world.github.releases().len(), 1);
-        assert_complete(&world, "v1.1.0");
-        assert!(world.published("v1.1.0").body.to_lowercase().contains("### features\n\n- a ("));
+        assert_hosted(&world);
         checkout.assert_clean_at("v1.1.0");
         assert!(checkout.path.join("dist/demo.whl").exists(), "later steps need the build");
     }

@@ -75,10 +75,7 @@ impl Checkout<'_> {
 
     /// The Action, on a push of the checked-out commit.
     pub fn action(&self, inputs: &[(&str, &str)]) -> Job {
-        let mut job = self.job("action").without("GH_TOKEN").env("INPUT_GITHUB_TOKEN", TOKEN);
-        for name in ["GITHUB_OUTPUT", "GITHUB_STEP_SUMMARY"] {
-            job.command.env(name, job.runner.join(name));
-        }
+        let mut job = self.job("action").without("GH_TOKEN").env("INPUT_GITHUB_TOKEN", TOKEN).with_outputs();
         job.command.env("GITHUB_WORKSPACE", &self.path);
         job.command.envs(inputs.iter().map(|(name, value)| (format!("INPUT_{}", name.to_uppercase()), value)));
         job.env("GITHUB_ACTIONS", "true")
@@ -119,6 +116,13 @@ impl Job {
     /// With no token and no word of GitHub.
     pub fn offline(self) -> Self {
         ["GH_TOKEN", "GITHUB_SERVER_URL", "GITHUB_API_URL", "GITHUB_REPOSITORY"].into_iter().fold(self, Self::without)
+    }
+
+    pub fn with_outputs(mut self) -> Self {
+        for name in ["GITHUB_OUTPUT", "GITHUB_STEP_SUMMARY"] {
+            self.command.env(name, self.runner.join(name));
+        }
+        self
     }
 
     pub fn rerun(self) -> Self {

@@ -8,14 +8,13 @@ use clap::{Arg, ArgAction, Args, CommandFactory, FromArgMatches, Parser};
 use crate::commands;
 use crate::config::Dialect;
 use crate::error::{Error, Kind, Result};
-use crate::plan::Description;
+use crate::plan::{Description, REHEARSAL};
 use crate::report::console;
 use crate::session::Options;
 
 const UNEXPECTED: u8 = 100;
 const NO_REPOSITORY: u8 = 190;
 const NO_GIT: u8 = 200;
-const REHEARSAL: &str = "dryrun";
 const LOG_SWITCHES: [&str; 8] = [
     "log-console-enable",
     "log-console-disable",

@@ -7,6 +7,7 @@ mod ini;
 pub mod poetry_bumpversion;
 pub mod psr;
 mod python;
+pub mod wipac;
 
 use serde_json::Value;
 
@@ -18,8 +19,6 @@ pub use document::{Document, Node};
 pub struct Translation {
     pub entries: Vec<Entry>,
     pub warnings: Vec<String>,
-    /// What the foreign configuration asks of a release, and tagwright does not do.
-    pub omissions: Vec<String>,
     /// What the entries hold only as it is now.
     pub frozen: Vec<String>,
 }

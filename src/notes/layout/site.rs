@@ -20,7 +20,7 @@ impl Site {
         }
     }
 
-    pub(super) fn forge_name(&self) -> &'static str {
+    pub fn forge_name(&self) -> &'static str {
         match self.forge {
             Gitlab => "GitLab",
             Gitea => "Gitea",
@@ -29,17 +29,17 @@ impl Site {
         }
     }
 
-    pub(super) fn on_server(&self, path: &str) -> String {
+    pub fn on_server(&self, path: &str) -> String {
         let parts =
             [self.server.as_str()].into_iter().chain(path.split('/').filter(|part| !["", ".", ".."].contains(part)));
         parts.collect::<Vec<_>>().join("/")
     }
 
-    pub(super) fn in_repository(&self, path: &str) -> String {
+    pub fn in_repository(&self, path: &str) -> String {
         self.on_server(&format!("{}/{}/{path}", self.owner, self.name))
     }
 
-    fn page(&self, kind: &str, name: &str) -> String {
+    pub fn page(&self, kind: &str, name: &str) -> String {
         self.in_repository(&format!("{}{kind}/{name}", if self.forge == Gitlab { "-/" } else { "" }))
     }
 
@@ -49,15 +49,15 @@ impl Site {
         reference[start..].parse::<u64>().map_or(String::new(), |number| self.page(kind, &number.to_string()))
     }
 
-    pub(super) fn commit(&self, id: &str) -> String {
+    pub fn commit(&self, id: &str) -> String {
         self.page(if self.forge == Bitbucket { "commits" } else { "commit" }, id)
     }
 
-    pub(super) fn issue(&self, reference: &str) -> String {
+    pub fn issue(&self, reference: &str) -> String {
         self.numbered("issues", reference)
     }
 
-    pub(super) fn request(&self, reference: &str) -> String {
+    pub fn request(&self, reference: &str) -> String {
         let kind = match self.forge {
             Gitlab => "merge_requests",
             Gitea => "pulls",
@@ -67,7 +67,7 @@ impl Site {
         self.numbered(kind, reference)
     }
 
-    pub(super) fn compare(&self, from: &str, to: &str) -> String {
+    pub fn compare(&self, from: &str, to: &str) -> String {
         match self.forge {
             Bitbucket => self.page("branches/compare", &format!("{from}%0D{to}")),
             _ => self.page("compare", &format!("{from}...{to}")),
@@ -75,7 +75,7 @@ impl Site {
     }
 
     /// The list of releases for an empty `tag`.
-    pub(super) fn release(&self, tag: &str) -> String {
+    pub fn release(&self, tag: &str) -> String {
         self.page(if self.forge == Gitlab || tag.is_empty() { "releases" } else { "releases/tag" }, tag)
     }
 }

@@ -110,7 +110,7 @@ fn generation_7_runs_its_commands_and_attaches_only_this_builds_files() {
 }
 
 #[test]
-fn generation_7_says_that_it_uploads_to_no_index_and_clears_only_a_directory_of_its_own() {
+fn generation_7_plans_an_upload_and_clears_only_a_directory_of_its_own() {
     let world = released_by_7("build_command = false", &["fix: a"]);
     let options = |text| [("additional_options", text)];
     world
@@ -118,7 +118,7 @@ fn generation_7_says_that_it_uploads_to_no_index_and_clears_only_a_directory_of_
         .action(&options("--noop -D upload_to_repository=true"))
         .run()
         .ok()
-        .says(&["nothing is uploaded to a package index"]);
+        .says(&["Upload to the package index"]);
     let checkout = world.checkout();
     checkout
         .write("notes.txt", "mine")
@@ -175,11 +175,11 @@ fn the_token_comes_from_the_named_variable_and_goes_to_the_files_server_only_for
 }
 
 #[test]
-fn another_forge_gets_its_own_links_and_a_warning() {
+fn a_local_remote_gets_the_named_forges_links_and_a_warning() {
     let world = released("remote = { type = 'gitlab', domain = 'forge.invalid' }", &["fix: a (!7)"]);
     let checkout = world.clone_with("-q");
     checkout.git("remote set-url origin ../remote.git");
-    checkout.job("release").offline().run().ok().says(&["on gitlab", "no release page"]);
+    checkout.job("release").offline().run().ok().says(&["no notes page", "no release page"]);
     assert!(world.file("CHANGELOG.md").contains("[!7](https://forge.invalid/remote/-/merge_requests/7)"));
     assert_eq!(world.on_remote("describe main"), "v1.4.3");
 }

@@ -22,6 +22,9 @@ pub struct State {
     pub checks: Vec<Check>,
     /// Reading needs no token.
     pub is_public: bool,
+    pub package_files: Vec<super::gitlab::PackageFile>,
+    /// From Gitea's lookup by tag.
+    pub hides_drafts: bool,
     last_id: u64,
 }
 
@@ -73,11 +76,12 @@ fn invalid(resource: &str, field: &str, code: &str, message: Option<&str>) -> Re
 
 impl Api<'_> {
     pub fn serve(&mut self, request: &Request) -> Response {
-        let below = |service: &str| request.path.strip_prefix(&format!("/api/{service}/repos/{REPOSITORY}/"));
-        let Some(path) = below("v3").or(below("uploads")) else { return not_found() };
-        let decode = |part| percent_encoding::percent_decode_str(part).decode_utf8_lossy();
-        let parts: Vec<_> = path.split('/').map(decode).collect();
-        let parts: Vec<&str> = parts.iter().map(|part| part.as_ref()).collect();
+        if request.path == format!("/api/v3/repos/{REPOSITORY}") {
+            return Response::json(200, shapes::whole_repository(self.url));
+        }
+        let below = |service: &str| request.parts_below(&format!("/api/{service}/repos/{REPOSITORY}/"));
+        let Some(parts) = below("v3").or(below("uploads")) else { return not_found() };
+        let parts: Vec<&str> = parts.iter().map(String::as_str).collect();
         let position = |id: &str| self.state.releases.iter().position(|release| release.id.to_string() == id);
         let found = match (request.method.as_str(), &parts[..], below("uploads").is_some()) {
             ("POST", ["releases", id, "assets"], true) => position(id).map(|at| self.upload(at, request)),

@@ -65,6 +65,12 @@ impl Request {
         url::form_urlencoded::parse(self.query.as_bytes()).find(|(own, _)| own == name).map(|(_, value)| value.into())
     }
 
+    /// The rest of the path, decoded.
+    pub fn parts_below(&self, start: &str) -> Option<Vec<String>> {
+        let decode = |part| percent_encoding::percent_decode_str(part).decode_utf8_lossy().into_owned();
+        Some(self.path.strip_prefix(start)?.split('/').map(decode).collect())
+    }
+
     pub fn json(&self) -> Value {
         serde_json::from_slice(&self.body).unwrap_or_default()
     }

@@ -1,11 +1,13 @@
 //! A stateful stand-in for GitHub, on loopback, with the addresses of GitHub Enterprise.
 //!
 //! It serves git through `git http-backend`, demands the token, makes published releases immutable,
-//! and lets a test break any request before or after it is carried out.
+//! and lets a test break any request before or after it is carried out. GitLab's and Gitea's APIs have their own paths on it.
 
 mod api;
 mod backend;
 mod checks;
+mod gitea;
+mod gitlab;
 pub mod http;
 mod pulls;
 mod shapes;
@@ -28,6 +30,8 @@ pub const TOKEN: &str = "ghs_StandInToken0123456789";
 /// What a fork's pull request gets.
 pub const READ_TOKEN: &str = "ghs_ReadOnlyToken0123456789";
 pub const REPOSITORY: &str = "acme/demo";
+
+const GIT_USERS: [&str; 4] = ["x-access-token", "oauth2", "gitlab-ci-token", "x-token-auth"];
 
 pub enum Fault {
     None,
@@ -161,12 +165,18 @@ impl Shared {
     }
 
     fn carry_out(&self, request: &Request) -> Response {
-        let basic = |token| format!("Basic {}", BASE64_STANDARD.encode(format!("x-access-token:{token}")));
+        let basic = |user, token| format!("Basic {}", BASE64_STANDARD.encode(format!("{user}:{token}")));
         let git_path = [".git/", "/"].iter().find_map(|end| request.path.strip_prefix(&format!("/{REPOSITORY}{end}")));
         let given = request.header("authorization");
+        let is_gitlab = request.path.starts_with("/api/v4/");
         let has = |token| {
-            let expected = if git_path.is_some() { basic(token) } else { format!("Bearer {token}") };
-            given.is_some_and(|given| given.eq_ignore_ascii_case(&expected))
+            let is_given = |expected: String| given.is_some_and(|given| given.eq_ignore_ascii_case(&expected));
+            match git_path {
+                Some(_) => GIT_USERS.iter().any(|user| is_given(basic(user, token))),
+                None => {
+                    is_given(format!("Bearer {token}")) || (is_gitlab && request.header("job-token") == Some(token))
+                }
+            }
         };
         let writes = request.is_write() || request.query.contains("git-receive-pack");
         let is_open = !writes && given.is_none() && self.state.lock().unwrap().is_public;
@@ -180,6 +190,13 @@ impl Shared {
             return backend::serve(&self.git_directory, path, request);
         }
         let state = &mut self.state.lock().unwrap();
+        let has_tag =
+            |tag: &str| !crate::support::git::run(&self.git_directory, &format!("tag --list {tag}")).is_empty();
+        if let Some(parts) = request.parts_below(&format!("/api/v4/projects/{}/", REPOSITORY.replace('/', "%2F"))) {
+            return gitlab::serve(state, request, &Vec::from_iter(parts.iter().map(String::as_str)), has_tag);
+        } else if let Some(parts) = request.parts_below(&format!("/api/v1/repos/{REPOSITORY}/")) {
+            return gitea::serve(&self.url, state, request, &Vec::from_iter(parts.iter().map(String::as_str)), has_tag);
+        }
         let response = api::Api { url: &self.url, git_directory: &self.git_directory, state }.serve(request);
         record(request, &response);
         response

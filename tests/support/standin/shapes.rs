@@ -32,8 +32,12 @@ pub fn release(url: &str, upload_server: &str, release: &Release) -> Value {
     })
 }
 
+pub fn sha256(content: &[u8]) -> String {
+    Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 pub fn asset(url: &str, asset: &Asset) -> Value {
-    let digest: String = Sha256::digest(&asset.content).iter().map(|byte| format!("{byte:02x}")).collect();
+    let digest = sha256(&asset.content);
     json!({
         "id": asset.id, "node_id": "RA", "name": asset.name, "label": asset.label, "state": asset.state,
         "size": asset.content.len(), "digest": format!("sha256:{digest}"), "content_type": "application/octet-stream",
@@ -74,6 +78,12 @@ pub fn repository(url: &str, name: &str) -> Value {
     let own = filled(filled(own, pages, "_url", url.into()), counts, "", 0.into());
     let own = filled(own, switches, "", false.into());
     filled(own, "description homepage language license pushed_at created_at updated_at", "", Value::Null)
+}
+
+pub fn whole_repository(url: &str) -> Value {
+    let own = filled(repository(url, REPOSITORY), "subscribers_count network_count", "", 0.into());
+    let own = filled(own, "pushed_at created_at updated_at", "", "2026-01-01T00:00:00Z".into());
+    filled(filled(own, "has_discussions", "", false.into()), "description", "", "A demo".into())
 }
 
 pub fn pull(url: &str, pull: &Pull) -> Value {

@@ -9,11 +9,11 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::action;
-use crate::commands::{self, Command, Format, notes};
+use crate::commands::{self, Command, Format, notes, publish};
 use crate::config::{self, Clues};
 use crate::error::{Error, Kind, Result};
 use crate::forge::Trust;
-use crate::plan::{Label, Plan};
+use crate::plan::{Label, Plan, Target};
 use crate::report::{Slot, console};
 use crate::session::{Options, Session};
 
@@ -60,7 +60,11 @@ fn dispatch(directory: Option<PathBuf>, arguments: &Arguments) -> Result<()> {
         }
         Verb::Publish { tag } => {
             let tag = tag.clone().filter(|tag| tag != "latest");
-            on_release_branch(&mut session, flags, vec![Command::Publish { tag, is_dry: flags.noop }])
+            on_release_branch(
+                &mut session,
+                flags,
+                vec![Command::Publish(publish::Asked { tag, target: Some(Target::Nowhere), is_dry: flags.noop })],
+            )
         }
         Verb::Changelog { unreleased, .. } if is_v7 => {
             let asked = notes::Asked {

@@ -5,15 +5,18 @@ use serde_json::json;
 use super::{AUTHOR, COMMIT_BODY, Translator};
 use crate::error::Result;
 
-const INDEX_KEYS: [&str; 8] = [
-    "repository",
-    "repository_url",
-    "repository_url_var",
-    "repository_user_var",
-    "repository_pass_var",
-    "pypi_token_var",
-    "pypi_user_var",
-    "pypi_pass_var",
+/// Each list of variables, from the keys that name them and with their defaults.
+const INDEX_VARIABLES: [(&str, &[(&str, &str)]); 3] = [
+    ("index.repository-env", &[("repository_url_var", "REPOSITORY_URL")]),
+    ("index.username-env", &[("repository_user_var", "REPOSITORY_USERNAME"), ("pypi_user_var", "PYPI_USERNAME")]),
+    (
+        "index.password-env",
+        &[
+            ("repository_pass_var", "REPOSITORY_PASSWORD"),
+            ("pypi_pass_var", "PYPI_PASSWORD"),
+            ("pypi_token_var", "PYPI_TOKEN"),
+        ],
+    ),
 ];
 
 impl Translator<'_> {
@@ -84,14 +87,8 @@ impl Translator<'_> {
 
     fn v7_build(&mut self) -> Result<()> {
         let keys = self.keys;
-        INDEX_KEYS.iter().for_each(|key| _ = keys.get(key));
         let to_index = keys.switch("upload_to_repository", true)? & keys.switch("upload_to_pypi", true)?;
         let to_release = keys.switch("upload_to_release", true)?;
-        if to_index {
-            self.out.omissions.push(
-                "nothing is uploaded to a package index: do that in a later step, and set `upload_to_repository = false`".to_owned(),
-            );
-        }
         let usual = keys.peek("build_command").is_none().then_some("python setup.py sdist bdist_wheel");
         let command =
             self.build_command()?.or(usual).filter(|it| !it.is_empty() && (to_index || to_release)).map(str::to_owned);
@@ -100,10 +97,23 @@ impl Translator<'_> {
             self.set("clean", directory, "dist_path");
         }
         self.set("build-command", command, "build_command");
-        self.set("build-env", json!(["*"]), "");
-        // They narrow only what goes to the index.
-        ["dist_glob_patterns", "upload_to_pypi_glob_patterns"].iter().for_each(|key| _ = keys.get(key));
+        self.v7_index(to_index, directory)?;
         self.set("dist-files", Vec::from_iter(to_release.then(|| format!("{directory}/*"))), "dist_path");
+        Ok(())
+    }
+
+    fn v7_index(&mut self, uploads: bool, directory: &str) -> Result<()> {
+        let keys = self.keys;
+        self.set("index.upload", uploads, "upload_to_repository");
+        let named = [keys.text("repository_url")?, keys.text("repository")?];
+        self.set("index.repository", named.into_iter().flatten().find(|it| !it.is_empty()), "repository");
+        let patterns = keys.separated("dist_glob_patterns")?.or(keys.separated("upload_to_pypi_glob_patterns")?);
+        let files = patterns.unwrap_or(vec!["*"]).into_iter().map(|pattern| format!("{directory}/{pattern}"));
+        self.set("index.files", files.collect::<Vec<_>>(), "dist_glob_patterns");
+        for (native, variables) in INDEX_VARIABLES {
+            let names = variables.iter().map(|(key, usual)| Ok(keys.text(key)?.unwrap_or(usual)));
+            self.set(native, names.collect::<Result<Vec<_>>>()?, variables[0].0);
+        }
         Ok(())
     }
 }

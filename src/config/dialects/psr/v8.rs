@@ -85,6 +85,7 @@ impl Translator<'_> {
                 _ => self.warn("build_command_env", &format!("`{entry}` names no variable, and has no effect")),
             }
         }
+        self.set("index.upload", false, "");
         self.set("inherit-env", self.generation.major == 8, "");
         self.set("build-env", passed, "build_command_env");
         self.set("build-variables", variables, "build_command_env");

@@ -9,18 +9,22 @@ use crate::net::retry;
 
 impl GitHub {
     pub fn pull_request(&self, number: u64) -> Result<Option<Value>> {
-        retry(&self.network, &format!("read the pull request #{number}"), |_| self.get(&["pulls", &number.to_string()]))
+        retry(&self.api.network, &format!("read the pull request #{number}"), |_| {
+            self.api.get(&["pulls", &number.to_string()])
+        })
     }
 
     /// Both writes can be repeated safely.
     pub fn relabel(&self, number: u64, add: &[String], remove: &[String]) -> Result<()> {
         let (task, number) = (format!("label the pull request #{number}"), number.to_string());
         for name in remove {
-            retry(&self.network, &task, |_| self.delete(&["issues", &number, "labels", name]))?;
+            retry(&self.api.network, &task, |_| self.api.delete(&["issues", &number, "labels", name]))?;
         }
         if !add.is_empty() {
             let body = json!({"labels": add});
-            retry(&self.network, &task, |_| self.write::<Value>(Method::POST, &["issues", &number, "labels"], &body))?;
+            retry(&self.api.network, &task, |_| {
+                self.api.write::<Value>(Method::POST, &["issues", &number, "labels"], &body)
+            })?;
         }
         Ok(())
     }

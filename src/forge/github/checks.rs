@@ -56,12 +56,12 @@ impl GitHub {
             true => error.help("give the token `checks: read` and `statuses: read`"),
             false => error,
         };
-        let statuses: Vec<Combined> = retry(&self.network, &task, |_| {
-            self.pages(&["commits", &id, "status"], |it: &Combined| it.statuses.is_empty())
+        let statuses: Vec<Combined> = retry(&self.api.network, &task, |_| {
+            self.api.pages(&["commits", &id, "status"], |it: &Combined| it.statuses.is_empty())
         })
         .map_err(hint)?;
-        let runs: Vec<Runs> = retry(&self.network, &task, |_| {
-            self.pages(&["commits", &id, "check-runs"], |it: &Runs| it.check_runs.is_empty())
+        let runs: Vec<Runs> = retry(&self.api.network, &task, |_| {
+            self.api.pages(&["commits", &id, "check-runs"], |it: &Runs| it.check_runs.is_empty())
         })
         .map_err(hint)?;
         let open = statuses.iter().flat_map(|page| &page.statuses).filter(|status| status.state != "success");

@@ -32,21 +32,21 @@ impl GitHub {
     /// `wanted.object` is the id that the same tag has when git makes it.
     pub fn create_tag(&self, name: &str, wanted: TagTarget, message: &str, tagger: &Identity) -> Result<TagTarget> {
         let task = format!("create the tag `{name}`");
-        let object: Object = retry(&self.network, &task, |is_repeat| {
-            if is_repeat && let Some(object) = self.get(&["git", "tags", &wanted.object.to_string()])? {
+        let object: Object = retry(&self.api.network, &task, |is_repeat| {
+            if is_repeat && let Some(object) = self.api.get(&["git", "tags", &wanted.object.to_string()])? {
                 return Ok(object);
             }
             let tagger = json!({"name": tagger.name, "email": tagger.email, "date": tagger.time.to_string()});
             let commit = wanted.commit.to_string();
             let body = json!({"tag": name, "message": message, "object": commit, "type": "commit", "tagger": tagger});
-            self.write(Method::POST, &["git", "tags"], &body).map_err(awaiting_replication)
+            self.api.write(Method::POST, &["git", "tags"], &body).map_err(awaiting_replication)
         })?;
-        retry(&self.network, &task, |is_repeat| {
+        retry(&self.api.network, &task, |is_repeat| {
             if is_repeat && let Some(tag) = self.tag(name)? {
                 return Ok(tag);
             }
             let body = json!({"ref": format!("refs/tags/{name}"), "sha": object.sha});
-            match self.write::<Pointer>(Method::POST, &["git", "refs"], &body).map_err(awaiting_replication) {
+            match self.api.write::<Pointer>(Method::POST, &["git", "refs"], &body).map_err(awaiting_replication) {
                 Ok(created) => Ok(TagTarget { object: created.object.id()?, commit: wanted.commit }),
                 Err(failure) if failure.rejection(422).is_some() => self.tag(name)?.ok_or(failure),
                 Err(failure) => Err(failure),
@@ -56,8 +56,8 @@ impl GitHub {
 
     fn tag(&self, name: &str) -> Result<Option<TagTarget>, Failure> {
         let path: Vec<&str> = ["git", "ref", "tags"].into_iter().chain(name.split('/')).collect();
-        let Some(Pointer { object }) = self.get(&path)? else { return Ok(None) };
-        let annotated: Option<Pointer> = self.get(&["git", "tags", &object.sha])?;
+        let Some(Pointer { object }) = self.api.get(&path)? else { return Ok(None) };
+        let annotated: Option<Pointer> = self.api.get(&["git", "tags", &object.sha])?;
         let commit = annotated.as_ref().map_or(&object, |tag| &tag.object).id()?;
         Ok(Some(TagTarget { object: object.id()?, commit }))
     }

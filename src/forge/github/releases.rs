@@ -1,70 +1,29 @@
-//! Releases and their assets. Every write looks first whether an earlier try was carried out.
+//! Releases and their assets.
 
 use bytes::Bytes;
 use http::{Method, header};
 use serde::Deserialize;
 use serde_json::json;
-use sha2::{Digest, Sha256};
 use url::Url;
 
 use super::GitHub;
 use crate::error::{Error, Result};
+use crate::forge::{Asset, Forge, HostedRelease, NewRelease, Reach, sha256};
 use crate::net::{Failure, Request, retry};
-
-#[derive(Clone, Debug, Deserialize)]
-pub struct HostedRelease {
-    id: u64,
-    tag_name: String,
-    pub draft: bool,
-    pub html_url: String,
-    upload_url: String,
-    body: Option<String>,
-    #[serde(default)]
-    assets: Vec<Asset>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-struct Asset {
-    id: u64,
-    name: String,
-    label: Option<String>,
-    state: String,
-    size: u64,
-    digest: Option<String>,
-}
 
 #[derive(Deserialize)]
 struct Notes {
     body: String,
 }
 
-pub struct NewRelease<'a> {
-    pub tag: &'a str,
-    pub notes: String,
-    pub is_prerelease: bool,
-    pub is_latest: bool,
-}
-
-/// How far down the list of releases a search goes.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Reach {
-    /// Enough for a tag that is seconds old, since the list starts with the newest.
-    FirstPage,
-    All,
-}
-
 impl GitHub {
-    pub fn is_published(&self, tag: &str) -> Result<bool> {
-        retry(&self.network, &format!("look up the release `{tag}`"), |_| Ok(self.published(tag)?.is_some()))
-    }
-
     /// GitHub's own notes for `tag`; the inner error is a server's reason for writing none.
     pub fn generate_notes(&self, tag: &str, previous_tag: Option<&str>) -> Result<Result<String, Error>> {
         let task = format!("have GitHub write the notes of `{tag}`");
         let mut body = json!({"tag_name": tag});
         previous_tag.into_iter().for_each(|previous| body["previous_tag_name"] = previous.into());
-        retry(&self.network, &task, |_| {
-            match self.write::<Notes>(Method::POST, &["releases", "generate-notes"], &body) {
+        retry(&self.api.network, &task, |_| {
+            match self.api.write::<Notes>(Method::POST, &["releases", "generate-notes"], &body) {
                 Err(failure @ Failure::Rejected { .. }) => Ok(Err(failure.into_error(&task))),
                 notes => Ok(Ok(notes?.body)),
             }
@@ -72,39 +31,39 @@ impl GitHub {
     }
 
     fn published(&self, tag: &str) -> Result<Option<HostedRelease>, Failure> {
-        Ok(self.get::<HostedRelease>(&["releases", "tags", tag])?.filter(|release| !release.draft))
+        Ok(self.api.get::<HostedRelease>(&["releases", "tags", tag])?.filter(|release| !release.draft))
     }
 
     /// Drafts show only in the list, and several may share a tag: the published one wins, then the oldest.
     fn find(&self, tag: &str, reach: Reach) -> Result<Option<HostedRelease>, Failure> {
         let has_tag = |release: &HostedRelease| release.tag_name == tag;
-        let listed = self.list(&["releases"], |page| reach == Reach::FirstPage || page.iter().any(has_tag))?;
+        let listed = self.api.list(&["releases"], |page| reach == Reach::FirstPage || page.iter().any(has_tag))?;
         Ok(listed.into_iter().filter(has_tag).min_by_key(|release| (release.draft, release.id)))
     }
+}
 
-    /// The release or draft of this tag.
-    pub fn release_of(&self, tag: &str) -> Result<Option<HostedRelease>> {
-        retry(&self.network, &format!("look up the release `{tag}`"), |_| match self.published(tag)? {
+impl Forge for GitHub {
+    fn is_published(&self, tag: &str) -> Result<bool> {
+        retry(&self.api.network, &format!("look up the release `{tag}`"), |_| Ok(self.published(tag)?.is_some()))
+    }
+
+    fn release_of(&self, tag: &str) -> Result<Option<HostedRelease>> {
+        retry(&self.api.network, &format!("look up the release `{tag}`"), |_| match self.published(tag)? {
             None => self.find(tag, Reach::All),
             published => Ok(published),
         })
     }
 
-    /// Gives the release or draft of this tag these notes, or publishes a new one with them.
-    pub fn set_notes(&self, new: &NewRelease) -> Result<HostedRelease> {
-        let release = self.find_or_create(new, false, Reach::All)?;
-        if release.body.as_ref() == Some(&new.notes) {
-            return Ok(release);
-        }
+    fn rewrite_notes(&self, release: &HostedRelease, notes: &str) -> Result<()> {
         // Without `tag_name`, GitHub would take a draft off its tag.
-        let body = json!({"tag_name": new.tag, "body": new.notes});
-        let task = format!("write the notes of `{}`", new.tag);
-        retry(&self.network, &task, |_| self.write(Method::PATCH, &["releases", &release.id.to_string()], &body))
+        let body = json!({"tag_name": release.tag_name, "body": notes});
+        let (task, id) = (format!("write the notes of `{}`", release.tag_name), release.id.to_string());
+        retry(&self.api.network, &task, |_| self.api.write::<HostedRelease>(Method::PATCH, &["releases", &id], &body))
+            .map(drop)
     }
 
-    /// The release or draft of this tag, created if there is none.
-    pub fn find_or_create(&self, new: &NewRelease, as_draft: bool, reach: Reach) -> Result<HostedRelease> {
-        retry(&self.network, &format!("create the release `{}`", new.tag), |_| {
+    fn find_or_create(&self, new: &NewRelease, as_draft: bool, reach: Reach) -> Result<HostedRelease> {
+        retry(&self.api.network, &format!("create the release `{}`", new.tag), |_| {
             if let Some(release) = self.find(new.tag, reach)? {
                 return Ok(release);
             }
@@ -114,67 +73,59 @@ impl GitHub {
             if !as_draft {
                 body["make_latest"] = new.is_latest.to_string().into();
             }
-            match self.write(Method::POST, &["releases"], &body) {
+            match self.api.write(Method::POST, &["releases"], &body) {
                 Err(failure) if failure.rejection(422).is_some() => self.published(new.tag)?.ok_or(failure),
                 created => created,
             }
         })
     }
 
-    pub fn publish(&self, draft: &HostedRelease, new: &NewRelease) -> Result<HostedRelease> {
+    fn publish(&self, draft: &HostedRelease, new: &NewRelease) -> Result<HostedRelease> {
         let path = ["releases", &draft.id.to_string()];
-        let release = retry(&self.network, &format!("publish the release `{}`", new.tag), |is_repeat| {
+        let release = retry(&self.api.network, &format!("publish the release `{}`", new.tag), |is_repeat| {
             if is_repeat && let Some(release) = self.published(new.tag)? {
                 return Ok(release);
             }
             let mut body = json!({
                 "tag_name": new.tag, "draft": false, "prerelease": new.is_prerelease, "make_latest": new.is_latest.to_string(),
             });
-            // Notes that somebody wrote into the draft are kept.
-            if draft.body.as_deref().unwrap_or_default().trim().is_empty() {
+            if !draft.has_notes() {
                 body["body"] = new.notes.as_str().into();
             }
-            match self.write(Method::PATCH, &path, &body) {
+            match self.api.write(Method::PATCH, &path, &body) {
                 Err(failure) if failure.rejection(422).is_some() => self.published(new.tag)?.ok_or(failure),
                 published => published,
             }
         })?;
         if release.id != draft.id {
             // A run beside this one published its own draft first.
-            retry(&self.network, "delete the spare draft", |_| self.delete(&path))?;
+            retry(&self.api.network, "delete the spare draft", |_| self.api.delete(&path))?;
         }
         Ok(release)
     }
 
-    /// Makes the release hold `content` as `name`; says whether that took an upload.
-    pub fn attach(
-        &self,
-        release: &HostedRelease,
-        name: &str,
-        content: &Bytes,
-        on_progress: &dyn Fn(u64),
-    ) -> Result<bool> {
-        let digest: String = Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect();
+    fn attach(&self, release: &HostedRelease, name: &str, content: &Bytes, on_progress: &dyn Fn(u64)) -> Result<bool> {
+        let digest = sha256(content);
         let id = release.id.to_string();
-        retry(&self.network, &format!("upload `{name}`"), |is_repeat| {
+        retry(&self.api.network, &format!("upload `{name}`"), |is_repeat| {
             let is_stale = is_repeat || release.assets.len() >= 30;
             let assets =
-                if is_stale { self.list(&["releases", &id, "assets"], |_| false)? } else { release.assets.clone() };
+                if is_stale { self.api.list(&["releases", &id, "assets"], |_| false)? } else { release.assets.clone() };
             if let Some(asset) = assets.iter().find(|asset| asset.is_named(name)) {
                 // Without a digest, only this run's own upload is known to be this build's file.
                 let is_same = asset.digest.as_ref().map_or(is_repeat, |theirs| theirs.ends_with(&digest));
                 let is_whole = asset.state == "uploaded";
                 let now: Option<HostedRelease> = match is_whole && is_same && asset.size == content.len() as u64 {
                     true => return Ok(is_repeat),
-                    false => self.get(&["releases", &id])?,
+                    false => self.api.get(&["releases", &id])?,
                 };
                 if is_whole && now.is_some_and(|release| !release.draft) {
                     return Ok(false);
                 }
-                self.delete(&["releases", "assets", &asset.id.to_string()])?;
+                self.api.delete(&["releases", "assets", &asset.id.to_string()])?;
             }
             let request = Request::new(Method::POST, upload_url(release, name)?, content.clone());
-            match self.send(request.header(header::CONTENT_TYPE, "application/octet-stream"), on_progress) {
+            match self.api.send(request.header(header::CONTENT_TYPE, "application/octet-stream"), on_progress) {
                 Err(failure) if failure.rejection(422).is_some() && !is_repeat => {
                     Err(Failure::passing(failure.rejection(422).unwrap_or_default()))
                 }

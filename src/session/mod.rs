@@ -1,16 +1,18 @@
 //! What every command starts from: the repository, its settings, and the ways to its remote.
 
+mod remote;
+
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
-use crate::config::{self, Clues, Config, Dialect, Files, Override, Request, Settings, Sign};
+use crate::config::{self, Clues, Config, Dialect, Files, Index, Override, Request, Settings, Sign};
 use crate::environment::{Environment, Secret, variable};
 use crate::error::{Error, Result};
-use crate::forge::{Address, GitHub, Trust};
+use crate::forge::{Address, Forge, GitHub, Trust};
 use crate::git::{Remote, Repo, Signing};
 use crate::history::CommitId;
+use crate::index::{self, Login};
 use crate::notes::Templates;
-use crate::notes::layout::Site;
 use crate::report::console;
 use crate::stamp::Text;
 use crate::workspace;
@@ -25,6 +27,7 @@ pub struct Options {
     pub token: Option<String>,
     /// A private SSH key to sign with.
     pub signing_key: Option<String>,
+    pub index_login: Login,
     pub overrides: Vec<Override>,
     pub request: Request,
 }
@@ -38,7 +41,8 @@ pub struct Session {
     pub settings: Settings,
     pub request: Request,
     pub environment: Environment,
-    /// `None` when the remote is not on GitHub.
+    pub index_login: Login,
+    /// `None` when the remote is on no forge that we know.
     pub address: Option<Address>,
     /// The remote's name, or the base repository's address in a checkout of a pull request's fork.
     remote_target: String,
@@ -52,6 +56,7 @@ pub struct Session {
     // Made on first use, so that local commands do not pay for TLS.
     remote: OnceCell<Remote>,
     github: OnceCell<GitHub>,
+    forge: OnceCell<Box<dyn Forge>>,
 }
 
 impl Session {
@@ -99,10 +104,15 @@ impl Session {
         settings.warnings.iter().for_each(|warning| console::warn(warning));
         if environment.job.is_privileged() && !environment.job.is_for_merged_pull_request() {
             // The file may be a stranger's, who must not choose a secret or where it goes.
-            settings.config = Config { remote_url: None, token_env: Vec::new(), ..settings.config };
+            let index = Index { upload: Some(false), ..Index::default() };
+            settings.config = Config { remote_url: None, token_env: Vec::new(), index, ..settings.config };
         }
+        let has_password = options.index_login.password.is_some();
+        settings.config.index.upload = settings.config.index.upload.or(has_password.then_some(true));
+        index::mask_secrets(&settings.config.index, &options.index_login);
         let named_token =
             settings.config.token_env.iter().find_map(|name| variable(name)).map(Secret::new).transpose()?;
+        let is_token_named = named_token.is_some();
         environment.token = named_token.or(environment.token);
         let url = settings.config.remote_url.clone().or_else(|| repo.remote_url(&settings.config.remote));
         let address = Address::resolve(url.as_deref(), &settings.config, &environment);
@@ -114,7 +124,7 @@ impl Session {
             .or(settings.config.remote_url.clone())
             .unwrap_or(settings.config.remote.clone());
         let address = upstream.or(address);
-        let (remote, github) = (OnceCell::new(), OnceCell::new());
+        address.iter().try_for_each(|address| environment.choose_token(address, is_token_named))?;
         Ok(Self {
             repo,
             start,
@@ -129,9 +139,11 @@ impl Session {
             dialect: options.dialect,
             clues,
             signing_key: options.signing_key,
+            index_login: options.index_login,
             overrides: options.overrides,
-            remote,
-            github,
+            remote: OnceCell::new(),
+            github: OnceCell::new(),
+            forge: OnceCell::new(),
         })
     }
 
@@ -175,19 +187,6 @@ impl Session {
         Ok(())
     }
 
-    fn remote_url(&self, name: &str) -> Option<String> {
-        let config = self.config();
-        config.remote_url.clone().filter(|_| name == config.remote).or_else(|| self.repo.remote_url(name))
-    }
-
-    pub fn has_remote(&self) -> bool {
-        self.remote_url(&self.config().remote).is_some()
-    }
-
-    pub fn site(&self) -> Site {
-        crate::forge::site(self.remote_url(&self.config().remote).as_deref(), self.config(), &self.environment)
-    }
-
     pub fn signing(&self) -> Signing<'_> {
         let signs = |setting: &str| match self.config().sign {
             Sign::AsGit if self.signing_key.is_none() => self.repo.is_set(setting),
@@ -198,49 +197,6 @@ impl Session {
             signs_tags: signs("tag.gpgSign"),
             key: self.signing_key.as_deref(),
         }
-    }
-
-    pub fn remote(&self) -> Result<&Remote> {
-        let Config { remote: name, network, .. } = self.config();
-        once(&self.remote, || {
-            self.require_remote(name)?;
-            let route = self
-                .authorized()
-                .filter(|_| self.config().push_with_token)
-                .and_then(|(address, token)| address.route(token));
-            Remote::new(&self.repo, &self.remote_target, route, *network)
-        })
-    }
-
-    pub fn require_remote(&self, name: &str) -> Result<()> {
-        self.remote_url(name).map(drop).ok_or_else(|| {
-            Error::usage(format!("the repository has no remote `{name}`"))
-                .help("add it, name another with the setting `remote`, or release locally with `--no-push`")
-                .setting("remote")
-        })
-    }
-
-    /// Any remote but our own is reached with git's credentials, never with the token.
-    pub fn with_remote<T>(&self, name: &str, work: impl FnOnce(&Remote) -> Result<T>) -> Result<T> {
-        if name == self.config().remote {
-            return work(self.remote()?);
-        }
-        work(&Remote::new(&self.repo, name, None, self.config().network)?)
-    }
-
-    pub fn can_use_github(&self) -> bool {
-        self.authorized().is_some()
-    }
-
-    pub fn github(&self) -> Result<&GitHub> {
-        once(&self.github, || {
-            let (address, token) = self.authorized().ok_or_else(no_token)?;
-            GitHub::new(address.clone(), token.clone(), self.config().network)
-        })
-    }
-
-    fn authorized(&self) -> Option<(&Address, &Secret)> {
-        self.address.as_ref().filter(|address| address.may_have_token(self.trust)).zip(self.environment.token.as_ref())
     }
 
     /// Read from the working tree, like the configuration, so that they can be tried before a commit.
@@ -258,19 +214,5 @@ impl Session {
             notes: read(&self.config().notes_template, "notes-template")?,
             changelog: read(&self.config().changelog_template, "changelog-template")?,
         })
-    }
-}
-
-pub fn no_token() -> Error {
-    Error::usage("there is no token for GitHub").help(
-        "give one as the input `github_token`, or in `GH_TOKEN` or `GITHUB_TOKEN`; \
-         `--no-push` releases locally, and `forge = \"none\"` suits a remote that is not GitHub",
-    )
-}
-
-fn once<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => make().map(|value| cell.get_or_init(|| value)),
     }
 }

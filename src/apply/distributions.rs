@@ -1,0 +1,82 @@
+//! Checks the wheels and sdists before the point of no return, and uploads them to the index after it.
+
+use std::path::{Path, PathBuf};
+
+use super::Run;
+use crate::config::{Glob, Stage};
+use crate::error::{Error, Result};
+use crate::index::{self, Uploader};
+use crate::plan::State;
+use crate::python::distribution::{Planned, is_distribution};
+use crate::report::console;
+use crate::session::Session;
+use crate::workspace;
+
+/// Files that are as planned, and the means to upload them.
+pub struct Delivery<'a> {
+    files: Vec<PathBuf>,
+    uploader: Uploader<'a>,
+}
+
+/// The wheels first, as an index takes a release's metadata from its first file.
+pub fn checked_distributions(
+    root: &Path,
+    directory: &str,
+    patterns: &[Glob],
+    planned: &Planned,
+) -> Result<Vec<PathBuf>> {
+    let found: Result<Vec<_>> = patterns.iter().map(|pattern| workspace::expand(root, directory, pattern)).collect();
+    let mut paths = found.map_err(|error| error.setting("index"))?.concat();
+    paths.retain(|path| is_distribution(path));
+    paths.sort_by_key(|path| (!path.ends_with(".whl"), path.clone()));
+    paths.dedup();
+    paths.iter().map(|path| index::check(&root.join(path), path, planned).map(|()| root.join(path))).collect()
+}
+
+impl<'a> Delivery<'a> {
+    pub fn new(session: &'a Session, files: Vec<PathBuf>, stage: Stage) -> Result<Self> {
+        if files.is_empty() {
+            let patterns: Vec<&str> = session.config().index.files.iter().map(Glob::as_str).collect();
+            return Err(Error::usage(format!("no wheel or sdist matches `{}`", patterns.join("`, `")))
+                .help("build them, as with `build-command = \"uv build\"`, or correct `index.files`")
+                .setting("index"));
+        }
+        Ok(Self { files, uploader: Uploader::new(session.config(), stage, &session.index_login, &session.start)? })
+    }
+
+    /// Gives the names of the files that were there already.
+    pub fn upload(&mut self) -> Result<Vec<String>> {
+        let mut present = Vec::new();
+        for file in &self.files {
+            let name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let is_new = self.uploader.upload(file)?;
+            console::note(&format!("  {name}{}", if is_new { "" } else { " is already on the index" }));
+            present.extend((!is_new).then_some(name));
+        }
+        Ok(present)
+    }
+}
+
+impl Run<'_> {
+    pub(super) fn planned(&self) -> Planned {
+        Planned { name: self.plan.declared_name.clone(), version: self.release.label.version.clone() }
+    }
+
+    pub(super) fn check_distributions(&mut self, patterns: &[Glob], stage: Stage) -> Result<()> {
+        let files = checked_distributions(&self.root()?, &self.session.directory, patterns, &self.planned());
+        match files {
+            Ok(files) if files.is_empty() && self.copy.is_some() => self.leave_as_draft("there is no wheel or sdist"),
+            Err(error) if self.copy.is_some() => self.leave_as_draft(&error.message),
+            files => self.delivery = Some(Delivery::new(self.session, files?, stage)?),
+        }
+        Ok(())
+    }
+
+    pub(super) fn upload_to_index(&mut self) -> Result<()> {
+        let present = self.delivery.as_mut().map(Delivery::upload).transpose()?.unwrap_or_default();
+        if let Some(name) = present.first().filter(|_| self.release.state == State::New) {
+            console::warn(&format!("the index had `{name}` before this release, and keeps that file"));
+        }
+        Ok(())
+    }
+}

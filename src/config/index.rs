@@ -1,0 +1,64 @@
+//! The table `index`: which built files go to which package index.
+
+use serde::{Deserialize, Serialize};
+
+use super::Glob;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Index {
+    /// `None` goes by whether an index is named.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upload: Option<bool>,
+    /// A name that twine knows, or an upload address.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub repository: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test_repository: Option<String>,
+    /// Prereleases go to `repository` although there is a test index.
+    pub prereleases: bool,
+    pub files: Vec<Glob>,
+    pub repository_env: Vec<String>,
+    pub username_env: Vec<String>,
+    pub password_env: Vec<String>,
+    pub test_password_env: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stage {
+    Main,
+    Test,
+}
+
+impl Default for Index {
+    fn default() -> Self {
+        let names = |text: &str| text.split(' ').map(str::to_owned).collect();
+        Self {
+            upload: None,
+            repository: None,
+            test_repository: None,
+            prereleases: false,
+            files: "dist/*".to_owned().try_into().into_iter().collect(),
+            repository_env: names("TWINE_REPOSITORY_URL TWINE_REPOSITORY"),
+            username_env: names("TWINE_USERNAME REPOSITORY_USERNAME PYPI_USERNAME"),
+            password_env: names("TWINE_PASSWORD REPOSITORY_PASSWORD PYPI_PASSWORD PYPI_TOKEN"),
+            test_password_env: names("TEST_PYPI_TOKEN"),
+        }
+    }
+}
+
+impl Index {
+    /// Variables alone do not ask for it, as they may be meant for a later step.
+    pub fn is_part_of_release(&self) -> bool {
+        self.upload.unwrap_or(self.repository.is_some() || self.test_repository.is_some())
+    }
+
+    pub fn stage_of(&self, is_prerelease: bool) -> Stage {
+        if is_prerelease && !self.prereleases && self.test_repository.is_some() { Stage::Test } else { Stage::Main }
+    }
+
+    /// The variables that may hold a secret.
+    pub fn secret_variables(&self) -> impl Iterator<Item = &String> {
+        self.password_env.iter().chain(&self.test_password_env)
+    }
+}

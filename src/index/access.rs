@@ -1,0 +1,123 @@
+//! Which index an upload goes to, and with whose credentials.
+
+use url::Url;
+
+use super::requests;
+use crate::config::{Index, Network, Stage};
+use crate::environment::variable;
+use crate::error::{Error, Result};
+use crate::report::console;
+use crate::stamp::ini_value;
+
+const TOKEN_USER: &str = "__token__";
+const DEFAULT_NAME: &str = "pypi";
+/// twine has their addresses, and does their trusted publishing itself.
+const KNOWN_NAMES: [&str; 2] = [DEFAULT_NAME, "testpypi"];
+
+/// What the Action's inputs give.
+#[derive(Clone, Default)]
+pub struct Login {
+    pub username: Option<String>,
+    pub password: Option<String>,
+}
+
+pub(super) struct Access {
+    /// twine's name for it, unless an address was given.
+    pub name: Option<String>,
+    /// `None` where only twine knows it.
+    pub url: Option<Url>,
+    pub username: String,
+    /// `None` leaves it to twine's keyring or to trusted publishing.
+    pub password: Option<String>,
+}
+
+fn first_set(names: &[String]) -> Option<String> {
+    names.iter().find_map(|name| variable(name))
+}
+
+fn pypirc() -> Option<String> {
+    Some(String::from_utf8_lossy(&std::fs::read(std::env::home_dir()?.join(".pypirc")).ok()?).into_owned())
+}
+
+/// Before anything is printed or run.
+pub fn mask_secrets(index: &Index, login: &Login) {
+    let addresses = first_set(&index.repository_env).into_iter().chain(index.repository.clone());
+    let addresses = addresses.chain(index.test_repository.clone());
+    let in_addresses = addresses.filter_map(|text| Some(Url::parse(&text).ok()?.password()?.to_owned()));
+    let secrets = index.secret_variables().filter_map(|name| variable(name)).chain(login.password.clone());
+    secrets.chain(in_addresses).for_each(|secret| console::mask(&secret));
+}
+
+/// Whether the machine has an index or its credentials, which is enough for `publish`.
+pub fn is_offered(index: &Index) -> bool {
+    first_set(&index.repository_env).or(first_set(&index.password_env)).is_some() || pypirc().is_some()
+}
+
+impl Access {
+    pub fn find(index: &Index, stage: Stage, login: &Login) -> Result<Self> {
+        let (written, own_password) = match stage {
+            Stage::Main => (first_set(&index.repository_env).or(index.repository.clone()), None),
+            Stage::Test => {
+                (index.test_repository.clone().or(Some(KNOWN_NAMES[1].to_owned())), first_set(&index.test_password_env))
+            }
+        };
+        let written = written.unwrap_or(DEFAULT_NAME.to_owned());
+        let name = (!written.contains("://")).then(|| written.clone());
+        let file = pypirc().unwrap_or_default();
+        let stored = |key: &str| {
+            let sections = [name.as_deref()?, "server-login"];
+            let value = sections.into_iter().find_map(|section| ini_value(&file, section, key))?;
+            Some(file[value].to_owned()).filter(|value| !value.is_empty())
+        };
+        let mut url =
+            name.as_ref().map_or(Some(written.clone()), |_| stored("repository")).map(web_address).transpose()?;
+        if url.is_none() && !KNOWN_NAMES.contains(&written.as_str()) {
+            return Err(Error::usage(format!("`~/.pypirc` has no repository `{written}`"))
+                .help("add it there, or give `pypi`, `testpypi` or an upload address"));
+        }
+        let decoded = |text: &str| percent_encoding::percent_decode_str(text).decode_utf8_lossy().into_owned();
+        let in_url = url.as_ref().and_then(|url| Some((decoded(url.username()), decoded(url.password()?))));
+        url.iter_mut().for_each(|url| _ = (url.set_username(""), url.set_password(None)));
+        let (url_user, url_password) = in_url.unzip();
+        let password = login.password.clone().or(own_password).or(first_set(&index.password_env));
+        let password = password.or(url_password).or_else(|| stored("password"));
+        password.iter().for_each(|password| console::mask(password));
+        let username =
+            login.username.clone().or(first_set(&index.username_env)).or(url_user).or_else(|| stored("username"));
+        // A job has no keyring.
+        if password.is_none()
+            && !can_prove_identity()
+            && (variable("CI").or(variable("GITHUB_ACTIONS")).is_some() || username.is_none())
+        {
+            return Err(Error::usage("there are no credentials for the package index").help(
+                "give a token as the input `index_token`, in `TWINE_PASSWORD` or in `~/.pypirc`; \
+                 trusted publishing needs `permissions: id-token: write`; `--no-index` leaves the upload out",
+            ));
+        }
+        Ok(Self { name, url, username: username.unwrap_or(TOKEN_USER.to_owned()), password })
+    }
+
+    pub fn shown(&self) -> String {
+        self.name.clone().or(self.url.as_ref().map(Url::to_string)).unwrap_or_default()
+    }
+
+    /// Only now, as such a token lasts minutes.
+    pub fn mint_token(&mut self, network: &Network) -> Result<()> {
+        if let Some(url) = self.url.as_ref().filter(|_| self.password.is_none() && requests::has_job_identity()) {
+            (self.username, self.password) = (TOKEN_USER.to_owned(), Some(requests::mint_token(network, url)?));
+        }
+        Ok(())
+    }
+}
+
+/// GitLab hands twine its proof in a variable that is named for the index.
+fn can_prove_identity() -> bool {
+    requests::has_job_identity() || ["PYPI_ID_TOKEN", "TESTPYPI_ID_TOKEN"].iter().any(|name| variable(name).is_some())
+}
+
+fn web_address(text: String) -> Result<Url> {
+    let url = Url::parse(&text).ok().filter(|url| ["http", "https"].contains(&url.scheme()));
+    url.ok_or_else(|| {
+        Error::usage("the package index's address is no web address").help("write it as `https://HOST/PATH/`")
+    })
+}

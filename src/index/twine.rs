@@ -1,0 +1,99 @@
+//! Runs twine, for one file at a time.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::Access;
+use crate::config::Config;
+use crate::error::{Error, Kind, Result};
+use crate::net::Failure;
+use crate::report::console;
+use crate::shell::Script;
+
+const WAYS: [&[&str]; 2] = [&["twine"], &["uvx", "twine"]];
+/// How Warehouse, pypiserver, devpi, Artifactory, Nexus and GitLab say that they have the file.
+const TAKEN: [&str; 6] = [
+    "already exist",
+    "httperror: 409",
+    "overwrite artifact",
+    "updating asset",
+    "cannot be updated",
+    "already been taken",
+];
+const PASSING: [&str; 5] = ["httperror: 5", "httperror: 429", "connectionerror", "timeout", "chunkedencodingerror"];
+/// What trusted publishing needs, and other commands do not get.
+const JOB_IDENTITY: [&str; 3] = ["ACTIONS_ID_TOKEN_REQUEST_TOKEN", "PYPI_ID_TOKEN", "TESTPYPI_ID_TOKEN"];
+
+pub(super) struct Twine {
+    words: &'static [&'static str],
+    directory: PathBuf,
+}
+
+impl Twine {
+    pub fn find(config: &Config, directory: &Path) -> Result<Self> {
+        let mut cause = String::new();
+        for words in WAYS {
+            let twine = Self { words, directory: directory.to_owned() };
+            match twine.script(config, &["--version"]).transcript() {
+                Ok((true, _)) => return Ok(twine),
+                Ok((false, output)) => cause = format!(": {}", output.trim().lines().last().unwrap_or_default()),
+                Err(error) if error.kind == Kind::Interrupted => return Err(error),
+                Err(_) => {}
+            }
+        }
+        Err(Error::usage(format!("the upload to the package index needs twine, which cannot be run{cause}"))
+            .help("install twine or uv, or leave the upload out with `--no-index`"))
+    }
+
+    fn script(&self, config: &Config, arguments: &[&str]) -> Script {
+        let mut command = Command::new(self.words[0]);
+        // So wide that no message is wrapped.
+        command.args(&self.words[1..]).arg("--no-color").args(arguments).env("COLUMNS", "2000");
+        Script::of_program(config, command, "twine", &self.directory)
+    }
+
+    /// Says whether the file was new to the index.
+    pub fn upload(&self, config: &Config, access: &Access, file: &Path, task: &str) -> Result<bool, Failure> {
+        let mut script = self.script(config, &["upload", "--non-interactive", "--disable-progress-bar", "--verbose"]);
+        // Through the environment, because other users can read a process's arguments.
+        let command = script.command.arg(file).env("TWINE_USERNAME", &access.username);
+        command.env_remove("TWINE_REPOSITORY").env_remove("TWINE_REPOSITORY_URL").env_remove("TWINE_PASSWORD");
+        match &access.name {
+            Some(name) => command.env("TWINE_REPOSITORY", name),
+            None => command.env("TWINE_REPOSITORY_URL", access.shown()),
+        };
+        match &access.password {
+            Some(password) => command.env("TWINE_PASSWORD", password),
+            None => command.envs(JOB_IDENTITY.iter().filter_map(|name| Some((name, std::env::var_os(name)?)))),
+        };
+        let (has_succeeded, output) = script.transcript()?;
+        let output = anstream::adapter::strip_str(&output).to_string();
+        console::debug(&output);
+        if has_succeeded {
+            return Ok(true);
+        }
+        let says = |phrases: &[&str]| phrases.iter().any(|phrase| output.to_lowercase().contains(phrase));
+        let is_refused = says(&["httperror: 4"]);
+        if is_refused && says(&TAKEN) {
+            return Ok(false);
+        }
+        let cause = complaint(&output);
+        if says(&PASSING[..2]) || (!is_refused && says(&PASSING)) {
+            return Err(Failure::passing(cause));
+        }
+        let help = match says(&["httperror: 401", "httperror: 403", "noninteractive", "trustedpublishing"]) {
+            true => {
+                "check the index's credentials or its trusted publisher, and run the job again; it goes on from here"
+            }
+            false => "remove the cause and run the job again; it goes on from here",
+        };
+        Err(Error::remote(format!("cannot {task}: {cause}")).help(help).into())
+    }
+}
+
+/// twine's own error, else the last line of a traceback.
+fn complaint(output: &str) -> String {
+    let lines: Vec<&str> = output.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+    let start = lines.iter().rposition(|line| line.starts_with("ERROR")).unwrap_or(lines.len().saturating_sub(1));
+    lines[start..].join(": ").trim_start_matches("ERROR").trim().chars().take(600).collect()
+}
