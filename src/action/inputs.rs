@@ -181,6 +181,11 @@ fn command(is_dry: bool) -> Result<Command> {
     } else {
         Extent::Usual
     };
+    if extent == Extent::Check && !setup::is_selected() && name.as_deref() != Some("setup") {
+        return Err(
+            Error::usage("the input `check` belongs to `setup`").help("add `command: setup`, or use `command: check`")
+        );
+    }
     Ok(match name.as_deref() {
         None if setup::is_selected() => Command::Setup(extent),
         Some("setup") => Command::Setup(extent),

@@ -23,7 +23,8 @@ pub struct Setup {
     pub exclude_dirs: Vec<String>,
     /// Empty for a project that is on no index.
     pub pypi_name: String,
-    pub name_from_packages: bool,
+    /// Also what the project has chosen itself: its name, its README and how its packages are found.
+    pub overwrite: bool,
     pub keywords: Vec<String>,
     pub author: String,
     pub author_email: String,
@@ -49,7 +50,7 @@ impl Default for Setup {
                 .map(Into::into)
                 .collect(),
             pypi_name: String::new(),
-            name_from_packages: false,
+            overwrite: false,
             keywords: Vec::new(),
             author: String::new(),
             author_email: String::new(),

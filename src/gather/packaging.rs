@@ -36,7 +36,14 @@ pub fn packaging(
     let (source_root, packages) = packages(snapshot, directory, setup, python::source_root(&pyproject)?)?;
     Ok(Packaging {
         readme: readme.map_or(Ok(None), |name| read(name))?,
-        license_file: LICENSE_NAMES.into_iter().find(|name| names.iter().any(|own| own == name)).map(str::to_owned),
+        readme_name: readme.cloned(),
+        license_file: LICENSE_NAMES
+            .into_iter()
+            .find(|name| names.iter().any(|own| own == name))
+            .map(|it| join(directory, it))
+            .transpose()?,
+        setup_py: read("setup.py")?,
+        has_modules: snapshot.files_in(&join(directory, &source_root)?).iter().any(|name| name.ends_with(".py")),
         pythons: pythons(session, &pyproject, warnings).map_err(|error| error.setting("setup"))?,
         repository: repository(session, default_branch, warnings)?,
         index_site: session.config().index_site.clone(),
@@ -56,11 +63,13 @@ fn packages(
 ) -> Result<(String, Vec<Package>)> {
     let is_wanted = |name: &String| {
         let is_named = setup.package_dirs.iter().any(|it| python::file_name(it) == name);
-        is_named || !(setup.exclude_dirs.contains(name) || name.contains(['.', '-']))
+        let is_auxiliary = !setup.overwrite && python::AUXILIARY.contains(&name.as_str());
+        is_named || !(setup.exclude_dirs.contains(name) || is_auxiliary || name.contains(['.', '-']))
     };
     let has_flat_src = snapshot.text(&join(directory, "src/__init__.py")?)?.is_some();
     let usual = ["src", "."].into_iter().skip(has_flat_src.into()).map(str::to_owned).collect();
-    for root in named_root.map_or(usual, |root| vec![root]) {
+    let roots: Vec<String> = named_root.map_or(usual, |root| vec![root]);
+    for root in roots.clone() {
         let (base, mut packages) = (join(directory, &root)?, Vec::new());
         for name in snapshot.directories_in(&base).into_iter().filter(is_wanted) {
             let Some(init) = snapshot.text(&join(&base, &format!("{name}/__init__.py"))?)? else { continue };
@@ -73,12 +82,15 @@ fn packages(
             return Ok((root, packages));
         }
     }
+    if setup.package_dirs.is_empty() && !setup.overwrite {
+        return Ok((".".to_owned(), Vec::new()));
+    }
     let wanted = if setup.package_dirs.is_empty() {
         "any package".to_owned()
     } else {
         format!("all of `{}`", setup.package_dirs.join("`, `"))
     };
-    Err(Error::usage(format!("neither the project's directory nor `src` holds {wanted}"))
+    Err(Error::usage(format!("none of `{}` holds {wanted}", roots.join("`, `")))
         .help("a package is a directory with `__init__.py`; check `package-dirs` and `exclude-dirs`")
         .setting("setup"))
 }

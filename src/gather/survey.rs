@@ -30,8 +30,10 @@ pub fn survey(session: &Session) -> Result<Survey> {
         survey.texts.extend(snapshot.text(&join(directory, name)?)?.map(|text| (name.to_owned(), text.content)));
     }
     let usual = || ["main", "master"].into_iter().find(|name| repo.resolve(name).is_some()).map(str::to_owned);
-    let named = session.request.branch.clone().or_else(|| default_branch(session, None));
-    survey.branch = named.or_else(usual).or_else(|| repo.branch()).unwrap_or("main".to_owned());
+    let found = default_branch(session, None).or_else(usual);
+    survey.branch =
+        session.request.branch.clone().or(found.clone()).or_else(|| repo.branch()).unwrap_or("main".to_owned());
+    survey.is_branch_unusual = found.is_some_and(|found| found != survey.branch);
 
     let latest: Vec<_> = repo
         .first_parents(head)

@@ -32,7 +32,14 @@ pub fn updated(packaging: &Packaging, setup: &Setup, readme: &Text) -> Result<St
         None => 0..0,
     };
     let block = if badges.is_empty() { String::new() } else { format!("{START}\n{}\n{END}\n", badges.join(" ")) };
-    Ok([&readme.adapt(&block), &text[..old.start], &text[old.end..]].concat())
+    // Front matter has to stay first.
+    let opening = line_of("---", 0).filter(|line| line.start == 0);
+    let top = opening
+        .and_then(|line| line_of("---", line.end))
+        .filter(|end| text[..end.end].ends_with('\n'))
+        .map_or(0, |it| it.end);
+    let rest = [&text[..old.start], &text[old.end..]].concat();
+    Ok([rest.get(..top).unwrap_or_default(), &readme.adapt(&block), rest.get(top..).unwrap_or(&rest)].concat())
 }
 
 fn badges(packaging: &Packaging, setup: &Setup) -> Vec<String> {

@@ -36,7 +36,9 @@ pub(super) fn write(editor: &mut Editor, packaging: &Packaging, setup: &Setup, v
         let place = format!("{}/{}/__init__.py:__version__", packaging.source_root, package.name);
         variables.insert(0, place.trim_start_matches("./").to_owned());
     }
-    editor.set(&key(&["version_toml"]), vec![format!("{PYPROJECT}:project.version")])?;
+    let (own, mut places) = (format!("{PYPROJECT}:project.version"), editor.texts(&key(&["version_toml"])));
+    places.extend((!places.contains(&own)).then_some(own));
+    editor.set(&key(&["version_toml"]), places)?;
     editor.set(&key(&["version_variables"]), variables)?;
     editor.set(&key(&["commit_parser"]), "emoji")?;
     editor.set(&key(&["build_command"]), "pip install build && python -m build")?;

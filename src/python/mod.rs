@@ -5,6 +5,7 @@ mod classifiers;
 pub mod distribution;
 mod markers;
 mod pyproject;
+mod setuptools;
 mod toml;
 
 use crate::config::{Python, Setup};
@@ -13,8 +14,11 @@ use crate::stamp::Text;
 use crate::version::Version;
 
 pub use markers::marked_level;
-pub use pyproject::{lowest_python, source_root, stated_pythons, stated_version};
+pub use pyproject::{lowest_python, stated_pythons, stated_version};
+pub use setuptools::source_root;
 
+/// Directories that often have an `__init__.py` and are seldom distributed, beside `exclude-dirs`.
+pub const AUXILIARY: [&str; 5] = ["benchmarks", "features", "scripts", "testing", "tools"];
 pub const PYPROJECT: &str = "pyproject.toml";
 
 /// What the packaging is generated from, beside the settings.
@@ -23,7 +27,13 @@ pub struct Packaging {
     /// Empty when there is none.
     pub pyproject: Text,
     pub readme: Option<Text>,
+    /// Which may be a link to that.
+    pub readme_name: Option<String>,
+    /// From the repository's root.
     pub license_file: Option<String>,
+    pub setup_py: Option<Text>,
+    /// Beside the packages.
+    pub has_modules: bool,
     /// `.`, or the directory that holds the packages.
     pub source_root: String,
     pub packages: Vec<Package>,

@@ -30,20 +30,28 @@ fn python(survey: &Survey) -> Vec<(&'static str, String)> {
     let settings = super::SETTINGS_FILES.map(|name| survey.text(name)).concat();
     let uses = |tool: &str| [format!("[tool.{tool}"), format!("[{tool}]")].iter().any(|mark| settings.contains(mark));
     let has_ruff = uses("ruff") || survey.has("ruff.toml") || survey.has(".ruff.toml");
+    let has_black = (uses("black") || ["\"black", "\nblack ="].iter().any(|mark| settings.contains(mark))) && !has_ruff;
+    let pyproject = survey.text("pyproject.toml");
     let project = match () {
-        () if survey.text("pyproject.toml").contains("[project]") => "--all-extras",
+        () if pyproject.contains("[dependency-groups]") => "--all-extras --all-groups",
+        () if pyproject.contains("[project]") => "--all-extras",
         () => "--no-project --with-editable .",
     };
-    let with = |tool: &str, command: &str| format!("uv run {project} --with {tool} {command}");
+    // Only Poetry knows its own groups.
+    let is_poetry = survey.has("poetry.lock") || pyproject.contains("[tool.poetry");
+    let with = |tool: &str, command: &str| match is_poetry {
+        true => format!("poetry run pip install {tool} && poetry run {command}"),
+        false => format!("uv run {project} --with {tool} {command}"),
+    };
     let packages = survey.packages();
     let mut gates = vec![
         ("Install uv", "pipx install uv".to_owned()),
-        (
-            "Format",
-            if uses("black") && !has_ruff { "uvx black --check ." } else { "uvx ruff format --check" }.to_owned(),
-        ),
+        ("Format", if has_black { "uvx black --check ." } else { "uvx ruff format --check" }.to_owned()),
         ("Lint", if uses("flake8") && !has_ruff { "uvx flake8" } else { "uvx ruff check" }.to_owned()),
     ];
+    gates.extend(
+        is_poetry.then(|| ("Install the project", "pipx install poetry && poetry install --all-extras".to_owned())),
+    );
     if uses("mypy") || survey.paths.iter().any(|path| path.ends_with("/py.typed")) {
         gates.push((
             "Types",

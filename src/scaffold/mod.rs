@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::config::Setup;
 use crate::error::{Error, Result};
+use crate::python::AUXILIARY;
 use crate::stamp::normalized_name;
 
 pub const SETTINGS_FILES: [&str; 7] =
@@ -30,6 +31,8 @@ pub struct Survey {
     /// Those of `SETTINGS_FILES` that exist.
     pub texts: BTreeMap<String, String>,
     pub branch: String,
+    /// It would not release unless the settings name it.
+    pub is_branch_unusual: bool,
     /// By tagwright, or by a tool that it stands in for.
     pub is_configured: bool,
     /// People raise the version themselves.
@@ -58,7 +61,10 @@ impl Survey {
     fn packages(&self) -> Vec<&str> {
         let is_package = |path: &&str| {
             let name = path.strip_prefix("src/").unwrap_or(path);
-            !name.contains('/') && is_plain(name) && !Setup::default().exclude_dirs.iter().any(|it| it == name)
+            !name.contains('/')
+                && is_plain(name)
+                && !AUXILIARY.contains(&name)
+                && !Setup::default().exclude_dirs.iter().any(|it| it == name)
         };
         self.paths.iter().filter_map(|path| path.strip_suffix("/__init__.py")).filter(is_package).collect()
     }
@@ -84,6 +90,7 @@ fn settings(survey: &Survey, wishes: &Wishes) -> String {
         survey.is_python() && (wishes.index.is_some() || survey.text("pyproject.toml").contains("[build-system]"));
     let lines = [
         survey.is_declared.then(|| "strategy = \"declared\"\n".to_owned()),
+        survey.is_branch_unusual.then(|| format!("branches = [{}]\n", json!(glob::Pattern::escape(&survey.branch)))),
         is_built.then(|| "build-command = \"uv build\"\nclean = \"dist\"\nassets = [\"dist/*\"]\n".to_owned()),
         wishes.index.as_ref().map(|index| format!("index.repository = {}\n", json!(index))),
     ];
@@ -91,10 +98,9 @@ fn settings(survey: &Survey, wishes: &Wishes) -> String {
 }
 
 fn workflows(survey: &Survey, wishes: &Wishes) -> Result<Vec<File>> {
-    let reference = wishes
-        .action
-        .split_once('@')
-        .filter(|(name, reference)| name.contains('/') && is_plain(name) && is_plain(reference));
+    let reference = wishes.action.split_once('@').filter(|(name, reference)| {
+        name.contains('/') && is_plain(name) && !reference.is_empty() && is_plain(reference)
+    });
     let Some((_, reference)) = reference else {
         return Err(
             Error::usage(format!("`{}` names no Action", wishes.action)).help("write it as `OWNER/tagwright@REF`")
@@ -102,7 +108,7 @@ fn workflows(survey: &Survey, wishes: &Wishes) -> Result<Vec<File>> {
     };
     let waiver = if crate::git::parse_id(reference).is_some() { "" } else { " # zizmor: ignore[unpinned-uses]" };
     let context = json!({
-        "branch": survey.branch,
+        "branch": survey.branch.replace('+', "\\+").replace('!', "\\!"),
         "directory": survey.directory,
         "gates": gates::gates(survey),
         "check": if survey.is_declared { "check" } else { "lint" },
@@ -138,10 +144,13 @@ pub fn project_name(given: &str) -> Result<String> {
         && !name.ends_with('-')
         && is_plain(&name)
         && !name.contains('/');
-    let is_taken = Setup::default().exclude_dirs.contains(&name) || PYTHON_WORDS.split(' ').any(|word| word == name);
+    let is_taken = Setup::default().exclude_dirs.contains(&name)
+        || AUXILIARY.contains(&name.as_str())
+        || PYTHON_WORDS.split(' ').any(|word| word == name);
     if !is_sound || is_taken {
         return Err(Error::usage(format!("`{given}` cannot be a Python package's name"))
-            .help("use ASCII letters, digits and hyphens, start with a letter, and avoid Python's keywords, `tests` and `docs`"));
+            .help("use ASCII letters, digits and hyphens, start with a letter, and avoid Python's keywords and names such as `tests`; \
+             for a project that exists, give no name"));
     }
     Ok(name)
 }

@@ -19,7 +19,17 @@ fn commands(checkout: &Checkout) -> Vec<String> {
 fn the_gates_are_those_of_the_tools_that_a_project_has() {
     let python = "[project]\nname = 'a'\nversion = '1.0.0'\n[tool.black]\n[tool.coverage.report]\nfail_under = 95\n";
     let scripts = r#"{"version": "1.0.0", "scripts": {"lint": "x", "test": "echo no test specified"}}"#;
-    let rows: [(&[_], &[&str]); 4] = [
+    let rows: [(&[_], &[&str]); 5] = [
+        (
+            &[("pyproject.toml", "[tool.poetry]\nname = 'a'\nversion = '1.0.0'"), ("a_test.py", "")],
+            &[
+                "pipx install uv",
+                "uvx ruff format --check",
+                "uvx ruff check",
+                "pipx install poetry && poetry install --all-extras",
+                "poetry run pip install pytest-cov && poetry run pytest --cov --cov-fail-under=80",
+            ],
+        ),
         (
             &[
                 ("pyproject.toml", python),
@@ -78,6 +88,15 @@ fn free_form_messages_get_the_version_check_and_a_configuration_is_left_alone() 
     checkout.run("-C p init").ok();
     assert_eq!(checkout.git("status --porcelain"), "?? .github/");
     assert_eq!(jobs(&checkout, "pull-request-p")["lint"]["steps"][1]["with"]["directory"], "p");
+}
+
+#[test]
+fn another_branch_than_the_default_one_is_made_to_release() {
+    let world = World::new(&[], &[">rel/1+", "feat: a"]);
+    let checkout = world.clone_with("-q");
+    checkout.run("init --branch rel/1+").ok();
+    assert_eq!(checkout.run("next").ok().stdout, "0.1.0\n");
+    assert!(checkout.read(RELEASE).contains(r#"branches: ["rel/1\\+"]"#));
 }
 
 #[test]

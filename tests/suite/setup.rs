@@ -155,6 +155,33 @@ fn packages_are_found_flat_or_in_src_one_or_several() {
 }
 
 #[test]
+fn without_those_inputs_a_project_ships_what_it_shipped_and_keeps_its_bounds() {
+    let rows: [(Pairs, &str, Value); 4] = [
+        (&[("src/a/__init__.py", ""), ("src/helper.py", "")], "", Value::Null),
+        (&[("one.py", ""), ("scripts/__init__.py", "")], "", Value::Null),
+        (&[("a/__init__.py", ""), ("b/__init__.py", "")], "packages.find.include = ['a*']", json!({"include": ["a*"]})),
+        (&[("a/__init__.py", ""), ("b/__init__.py", "")], "", json!({"include": ["a", "b", "a.*", "b.*"]})),
+    ];
+    for (files, own, find) in rows {
+        let pyproject = format!(
+            "{MINIMAL}name = 'x'\nrequires-python = '~=3.9.2, !=3.9.7'\n[build-system]\nrequires = ['setuptools>=42,<90']\n[tool.setuptools]\n{own}"
+        );
+        let world = project(&pyproject, files, &[]);
+        let checkout = world.checkout();
+        checkout.write("README.md", "---\na: b\n---\nText\n").run("setup --python-max 3.12").ok();
+        let all = values(&checkout.read("pyproject.toml"));
+        assert_eq!(all["tool"]["setuptools"]["packages"]["find"], find);
+        assert_eq!(
+            (&all["project"]["name"], &all["project"]["requires-python"]),
+            (&json!("x"), &json!(">=3.9.2, !=3.9.7, <3.13"))
+        );
+        assert_eq!(all["build-system"]["requires"], json!(["setuptools>=61.0, <90"]));
+        assert!(checkout.read("README.md").starts_with("---\na: b\n---\n<!--- Top"));
+        checkout.run("setup --check --python-max 3.12").ok();
+    }
+}
+
+#[test]
 fn the_newest_python_is_looked_up_without_the_token_and_a_failure_takes_nothing_back() {
     let world = project(MINIMAL, &[], &[]);
     let builds = json!([{"version": "3.21.0-rc.1", "stable": false}, {"version": "3.9.9", "stable": true}, {"version": "3.20.1", "stable": true}]);
@@ -176,7 +203,7 @@ fn the_newest_python_is_looked_up_without_the_token_and_a_failure_takes_nothing_
 #[test]
 fn what_cannot_be_set_up_is_an_error_and_changes_nothing() {
     let open = [("README.md", "a\n<!--- Top of README Badges (automated) --->\nall the rest\n")];
-    let rows: [(&str, Pairs, Pairs, &[&str]); 9] = [
+    let rows: [(&str, Pairs, Pairs, &[&str]); 12] = [
         (MINIMAL, &[], &[("python_min", "3.1")], &["input `python_min`", "unquoted 3.10"]),
         (MINIMAL, &[], &[("python_max", "3.8")], &["3.9, is above the highest"]),
         (MINIMAL, &[], &PUBLISHED[..3], &["needs `keywords_comma`"]),
@@ -190,6 +217,9 @@ fn what_cannot_be_set_up_is_an_error_and_changes_nothing() {
             &["`project.version` is 0.3.0", "a/__init__.py:2"],
         ),
         ("\n[project]\nname = 'a'", &[], &[], &["`project.version` is missing", "pyproject.toml:2"]),
+        ("", &[("setup.py", "setup(name = 'real')")], &[], &["`setup.py` describes"]),
+        ("[tool.poetry]\nname = 'a'", &[], &[], &["`[tool.poetry]` describes", "pyproject.toml:1"]),
+        (MINIMAL, &[], &[("setup", "true"), ("check", "true")], &["`check` belongs to `setup`"]),
         ("[tool.tagwright]\nsetup.python-max = 3.10", &[], &[], &["unquoted 3.10", "pyproject.toml:2"]),
     ];
     for (pyproject, files, inputs, words) in rows {

@@ -8,7 +8,7 @@ use super::{Document, Translation};
 pub fn translate(has_own_rules: bool) -> Translation {
     let source = Document::of_values("the input `python_min`", "", json!({}));
     let mut translation = Translation::default();
-    translation.set("setup.name-from-packages", true, &source.root());
+    translation.set("setup.overwrite", true, &source.root());
     translation.set("setup.commit-message", "<bot> {change}", &source.root());
     translation.set("setup.marker-releases", !has_own_rules, &source.root());
     translation

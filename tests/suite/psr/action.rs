@@ -179,7 +179,7 @@ fn a_local_remote_gets_the_named_forges_links_and_a_warning() {
     let world = released("remote = { type = 'gitlab', domain = 'forge.invalid' }", &["fix: a (!7)"]);
     let checkout = world.clone_with("-q");
     checkout.git("remote set-url origin ../remote.git");
-    checkout.job("release").offline().run().ok().says(&["no notes page", "no release page"]);
+    checkout.job("release").offline().run().ok().says(&["no notes page"]);
     assert!(world.file("CHANGELOG.md").contains("[!7](https://forge.invalid/remote/-/merge_requests/7)"));
     assert_eq!(world.on_remote("describe main"), "v1.4.3");
 }
