@@ -97,9 +97,9 @@ impl Run<'_> {
 
     /// For an earlier release: the checkout's files belong to another commit, and publishing is for good.
     pub(super) fn leave_as_draft(&mut self, cause: &str) {
-        let tag = &self.release.label.tag;
+        let (tag, state) = (&self.release.label.tag, self.release.unfinished_state());
         console::warn(&format!(
-            "`{tag}` stays a draft: in a copy of its commit, {cause}; run its own job again to finish it"
+            "`{tag}` stays {state}: in a copy of its commit, {cause}; run its own job again to finish it"
         ));
         self.lacks_assets = true;
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Run;
 use crate::config::{Glob, Stage};
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::index::{self, Uploader};
 use crate::plan::State;
 use crate::python::distribution::{Planned, is_distribution};
@@ -73,7 +73,14 @@ impl Run<'_> {
     }
 
     pub(super) fn upload_to_index(&mut self) -> Result<()> {
-        let present = self.delivery.as_mut().map(Delivery::upload).transpose()?.unwrap_or_default();
+        let present = match self.delivery.as_mut().map_or(Ok(Vec::new()), Delivery::upload) {
+            // An earlier commit cannot be mended, so it must not hold up every later release.
+            Err(error) if error.kind == Kind::Blocked && self.copy.is_some() => {
+                self.leave_as_draft(&error.message);
+                return Ok(());
+            }
+            present => present?,
+        };
         if let Some(name) = present.first().filter(|_| self.release.state == State::New) {
             console::warn(&format!("the index had `{name}` before this release, and keeps that file"));
         }

@@ -89,8 +89,8 @@ pub fn apply(session: &Session, plan: &Plan, narrator: &Narrator) -> Result<Outc
         }
     }
     match plan.releases.last().filter(|_| done.iter().all(|done: &Done| !done.is_complete)) {
-        Some(release) => Err(Error::remote(format!("`{}` is still a draft", release.label.tag))
-            .help("run its own job again, or attach its files and publish it by hand")),
+        Some(release) => Err(Error::remote(format!("`{}` is still {}", release.label.tag, release.unfinished_state()))
+            .help("run its own job again, or upload its files and publish it by hand")),
         None => Ok(Outcome::Applied(done)),
     }
 }
@@ -244,7 +244,7 @@ impl<'a> Run<'a> {
         Done {
             commit: self.commit,
             notes: self.generated_notes,
-            is_complete: self.hosted.as_ref().is_none_or(|hosted| !hosted.draft),
+            is_complete: !self.lacks_assets && self.hosted.as_ref().is_none_or(|hosted| !hosted.draft),
             link: self.hosted.map(|hosted| hosted.html_url).or_else(|| self.release.link.clone()),
         }
     }

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::Format;
 use crate::apply::{Attachments, Delivery, checked_distributions};
 use crate::config::Stage;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gather::{Purpose, gather};
 use crate::index;
 use crate::plan::{Publication, Target, publication};
@@ -22,8 +22,19 @@ pub struct Asked {
 pub fn run(session: &Session, format: Format, asked: &Asked, slot: &mut Slot) -> Result<()> {
     let (config, root) = (session.config(), &session.repo.root);
     let facts = gather(session, Purpose::BuildId)?;
-    let Publication { tag, planned, stage, is_rehearsal } =
+    let Publication { tag, is_elsewhere, planned, stage, is_rehearsal } =
         publication(config, &facts, asked.tag.as_deref(), asked.target, index::is_offered(&config.index))?;
+    if stage.is_some() && session.environment.job.may_hold_foreign_code() {
+        return Err(Error::usage(
+            "under `pull_request_target` nothing goes to an index, as the files may be a stranger's",
+        )
+        .help("run this on `push` or `pull_request`"));
+    } else if stage.is_some() && is_elsewhere {
+        console::warn(&format!(
+            "the checkout is not at {}, so its files must have been built elsewhere",
+            planned.version
+        ));
+    }
     let is_dry = asked.is_dry || is_rehearsal;
     let found = stage.map(|_| checked_distributions(root, &session.directory, &config.index.files, &planned));
     let distributions = found.transpose()?.unwrap_or_default();

@@ -53,10 +53,6 @@ impl Index {
         self.upload.unwrap_or(self.repository.is_some() || self.test_repository.is_some())
     }
 
-    pub fn stage_of(&self, is_prerelease: bool) -> Stage {
-        if is_prerelease && !self.prereleases && self.test_repository.is_some() { Stage::Test } else { Stage::Main }
-    }
-
     /// The variables that may hold a secret.
     pub fn secret_variables(&self) -> impl Iterator<Item = &String> {
         self.password_env.iter().chain(&self.test_password_env)

@@ -100,6 +100,11 @@ impl Job {
         self.event.as_deref() == Some("pull_request_target")
     }
 
+    /// It is privileged, and its checkout may be a stranger's.
+    pub fn may_hold_foreign_code(&self) -> bool {
+        self.is_privileged() && !self.is_for_merged_pull_request()
+    }
+
     pub fn is_for_merged_pull_request(&self) -> bool {
         self.payload["pull_request"]["merged"] == true
     }

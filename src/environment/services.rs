@@ -114,7 +114,11 @@ fn first_set(names: &str) -> Option<String> {
 }
 
 pub(super) fn job() -> Option<Job> {
-    let service = SERVICES.iter().find(|service| variable(service.mark).is_some_and(|value| value != "false"))?;
+    // People set `JENKINS_URL` for its client too.
+    let has_subject =
+        |it: &Service| [it.branch, it.tag, it.request, it.commit].into_iter().any(|names| first_set(names).is_some());
+    let service =
+        SERVICES.iter().find(|it| variable(it.mark).is_some_and(|value| value != "false") && has_subject(it))?;
     let request = first_set(service.request).filter(|value| value != "false");
     let mut payload = json!({"repository": {"default_branch": first_set(service.default_branch)}});
     let mut job = Job {

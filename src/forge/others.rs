@@ -65,7 +65,22 @@ pub fn token_variables(kind: Option<ForgeChoice>) -> impl Iterator<Item = &'stat
 
 impl Profile {
     fn is_in_job(&self) -> bool {
-        self.job_marks.iter().any(|name| variable(name).is_some())
+        // Old runners set only GitHub's variables.
+        let has_own_api = self.kind == ForgeChoice::Gitea
+            && variable("GITHUB_API_URL").is_some_and(|it| it.trim_end_matches('/').ends_with(self.api_path));
+        has_own_api || self.job_marks.iter().any(|name| variable(name).is_some())
+    }
+
+    /// The server that the variables name, unless the remote is some other repository somewhere else.
+    fn server_of_job(&self, remote: Option<&Url>) -> Result<Option<Url>> {
+        let is_for = |server: &Url, remote: &Url| {
+            let is_there = remote.host() == server.host()
+                && (remote.port() == server.port() || !remote.scheme().starts_with("http"));
+            is_there
+                || variable(self.repository_variable)
+                    .is_none_or(|own| own.eq_ignore_ascii_case(&path_below(server, remote)))
+        };
+        Ok(self.named(self.server_variables)?.filter(|server| remote.is_none_or(|remote| is_for(server, remote))))
     }
 
     fn named(&self, names: &[&str]) -> Result<Option<Url>> {
@@ -73,11 +88,13 @@ impl Profile {
         names.find_map(|name| given_url(name, variable(name).as_deref()).transpose()).transpose()
     }
 
-    fn is_meant(&self, choice: ForgeChoice, web: Option<&Url>, environment: &Environment) -> bool {
-        let host = web.and_then(Url::host_str);
+    fn is_meant(&self, choice: ForgeChoice, remote: Option<&Url>, environment: &Environment) -> bool {
+        let web = remote.and_then(web_root);
+        let host = web.as_ref().and_then(Url::host_str);
         let has_host = |server: &Url| server.host_str() == host;
+        // Its jobs may serve a mirror of a repository on GitHub.
         let is_jobs_own =
-            || self.named(self.server_variables).ok().flatten().is_some_and(|it| host.is_none() || has_host(&it));
+            || host != Some("github.com") && self.server_of_job(remote).is_ok_and(|server| server.is_some());
         let is_githubs = environment.server_url.as_ref().and_then(|it| it.parse().ok()).is_some_and(|it| has_host(&it));
         let is_named_so = host.is_some_and(|host| self.host_words.iter().any(|word| host.contains(word)));
         match choice {
@@ -90,7 +107,7 @@ impl Profile {
         let web = remote.and_then(web_root);
         let is_cloud = |url: &Url| url.host_str().is_some_and(|host| self.clouds.contains(&host));
         // As on GitHub, the environment has the say in where its token goes.
-        let of_job = self.named(self.server_variables)?;
+        let of_job = self.server_of_job(remote)?;
         let (named, api) = match &of_job {
             Some(server) => (Some(server.clone()), self.named(self.api_variables)?),
             None => (
@@ -105,10 +122,7 @@ impl Profile {
             scheme => (scheme == "https" || config.forge == self.kind).then_some(web),
         });
         let Some(server) = named.or(usual) else { return Ok(None) };
-        let of_remote = remote.map(|remote| {
-            let path = remote.path().strip_prefix(server.path()).unwrap_or(remote.path()).trim_matches('/');
-            path.strip_suffix(".git").unwrap_or(path).to_owned()
-        });
+        let of_remote = remote.map(|remote| path_below(&server, remote));
         let Some(repository) = of_remote.or_else(|| variable(self.repository_variable)) else { return Ok(None) };
         Ok(Some(Address {
             kind: self.kind,
@@ -122,13 +136,17 @@ impl Profile {
     }
 }
 
+fn path_below(server: &Url, remote: &Url) -> String {
+    let path = remote.path().strip_prefix(server.path()).unwrap_or(remote.path()).trim_matches('/');
+    path.strip_suffix(".git").unwrap_or(path).to_owned()
+}
+
 /// `None` when none of these forges is meant; the inner one when too little is known of it.
 pub(super) fn resolve(
     remote: Option<&Url>,
     config: &Config,
     environment: &Environment,
 ) -> Option<Result<Option<Address>>> {
-    let web = remote.and_then(web_root);
-    let profile = PROFILES.iter().find(|it| it.is_meant(config.forge, web.as_ref(), environment))?;
+    let profile = PROFILES.iter().find(|it| it.is_meant(config.forge, remote, environment))?;
     Some(profile.address(remote, config))
 }

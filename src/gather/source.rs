@@ -38,8 +38,7 @@ pub fn stated(session: &Session, config: &Config, project: &Project, root: &Path
 
 /// Such a job has secrets and write access, and there is no telling what its earlier steps checked out.
 pub(super) fn refuse_foreign_code(session: &Session, task: &str) -> Result<()> {
-    let job = &session.environment.job;
-    if !job.is_privileged() || job.is_for_merged_pull_request() {
+    if !session.environment.job.may_hold_foreign_code() {
         return Ok(());
     }
     Err(Error::usage(format!("{task} would run the pull request's code, under `pull_request_target`"))

@@ -10,15 +10,21 @@ use crate::report::console;
 use crate::stamp::ini_value;
 
 const TOKEN_USER: &str = "__token__";
-const DEFAULT_NAME: &str = "pypi";
 /// twine has their addresses, and does their trusted publishing itself.
-const KNOWN_NAMES: [&str; 2] = [DEFAULT_NAME, "testpypi"];
+const KNOWN_NAMES: [&str; 2] = ["pypi", "testpypi"];
 
 /// What the Action's inputs give.
 #[derive(Clone, Default)]
 pub struct Login {
     pub username: Option<String>,
     pub password: Option<String>,
+}
+
+impl Login {
+    /// A password that is given to this step is meant to be used, unless a setting says no.
+    pub fn ask_for_upload(&self, index: &mut Index) {
+        index.upload = index.upload.or(self.password.as_ref().map(|_| true));
+    }
 }
 
 pub(super) struct Access {
@@ -42,7 +48,7 @@ fn pypirc() -> Option<String> {
 /// Before anything is printed or run.
 pub fn mask_secrets(index: &Index, login: &Login) {
     let addresses = first_set(&index.repository_env).into_iter().chain(index.repository.clone());
-    let addresses = addresses.chain(index.test_repository.clone());
+    let addresses = addresses.chain(index.test_repository.clone()).chain(variable("TWINE_REPOSITORY_URL"));
     let in_addresses = addresses.filter_map(|text| Some(Url::parse(&text).ok()?.password()?.to_owned()));
     let secrets = index.secret_variables().filter_map(|name| variable(name)).chain(login.password.clone());
     secrets.chain(in_addresses).for_each(|secret| console::mask(&secret));
@@ -53,15 +59,24 @@ pub fn is_offered(index: &Index) -> bool {
     first_set(&index.repository_env).or(first_set(&index.password_env)).is_some() || pypirc().is_some()
 }
 
+/// twine's own indexes stand in only where no other is named, whose credentials and files they would get.
+fn repository(index: &Index, stage: Stage) -> Result<String> {
+    let (main, test) = (first_set(&index.repository_env).or(index.repository.clone()), index.test_repository.clone());
+    let (own, other, usual, key) = match stage {
+        Stage::Main => (main, test, KNOWN_NAMES[0], "repository"),
+        Stage::Test => (test, main, KNOWN_NAMES[1], "test-repository"),
+    };
+    let is_public = other.is_none_or(|other| stage == Stage::Test && other == KNOWN_NAMES[0]);
+    own.or(is_public.then(|| usual.to_owned())).ok_or_else(|| {
+        Error::usage("nothing names the index for this upload")
+            .help(format!("set `index.{key}`, for instance to `{usual}`"))
+    })
+}
+
 impl Access {
     pub fn find(index: &Index, stage: Stage, login: &Login) -> Result<Self> {
-        let (written, own_password) = match stage {
-            Stage::Main => (first_set(&index.repository_env).or(index.repository.clone()), None),
-            Stage::Test => {
-                (index.test_repository.clone().or(Some(KNOWN_NAMES[1].to_owned())), first_set(&index.test_password_env))
-            }
-        };
-        let written = written.unwrap_or(DEFAULT_NAME.to_owned());
+        let written = repository(index, stage)?;
+        let own_password = first_set(&index.test_password_env).filter(|_| stage == Stage::Test);
         let name = (!written.contains("://")).then(|| written.clone());
         let file = pypirc().unwrap_or_default();
         let stored = |key: &str| {
@@ -79,7 +94,7 @@ impl Access {
         let in_url = url.as_ref().and_then(|url| Some((decoded(url.username()), decoded(url.password()?))));
         url.iter_mut().for_each(|url| _ = (url.set_username(""), url.set_password(None)));
         let (url_user, url_password) = in_url.unzip();
-        let password = login.password.clone().or(own_password).or(first_set(&index.password_env));
+        let password = own_password.or(login.password.clone()).or(first_set(&index.password_env));
         let password = password.or(url_password).or_else(|| stored("password"));
         password.iter().for_each(|password| console::mask(password));
         let username =

@@ -38,7 +38,7 @@ impl<'a> Uploader<'a> {
         self.access.mint_token(network)?;
         let task = format!("upload `{name}` to `{}`", self.access.shown());
         // Some indexes would take a second upload in place of the first.
-        retry(network, &task, |is_repeat| match requests::lists(network, &self.access, project, &name) {
+        retry(network, &task, |is_repeat| match requests::lists(network, &self.access, project, &name)? {
             true => Ok(is_repeat),
             false => Ok(self.twine.upload(self.config, &self.access, file, &task)? || is_repeat),
         })

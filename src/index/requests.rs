@@ -17,17 +17,20 @@ const IDENTITY_URL: &str = "ACTIONS_ID_TOKEN_REQUEST_URL";
 const IDENTITY_TOKEN: &str = "ACTIONS_ID_TOKEN_REQUEST_TOKEN";
 
 /// False also when the list is not where such lists usually are.
-pub fn lists(network: &Network, access: &Access, project: &str, file_name: &str) -> bool {
-    let Some((upload, http)) = access.url.as_ref().zip(Http::new(network).ok()) else { return false };
+pub fn lists(network: &Network, access: &Access, project: &str, file_name: &str) -> Result<bool, Failure> {
+    let Some((upload, http)) = access.url.as_ref().zip(Http::new(network).ok()) else { return Ok(false) };
     let base = upload.as_str().trim_end_matches('/').trim_end_matches("/legacy");
-    let Ok(url) = format!("{base}/simple/{}/", normalized_name(project)).parse() else { return false };
+    let Ok(url) = format!("{base}/simple/{}/", normalized_name(project)).parse() else { return Ok(false) };
     let mut request = Request::new(Method::GET, url, "");
     if let Some(password) = &access.password {
         let login = BASE64_STANDARD.encode(format!("{}:{password}", access.username));
         request = request.header(header::AUTHORIZATION, &format!("Basic {login}"));
     }
-    let page = http.fetch(&request).map(|reply| reply.body).unwrap_or_default();
-    String::from_utf8_lossy(&page).split(['>', '<', '"']).any(|part| part.trim() == file_name)
+    let page = match http.fetch(&request) {
+        Err(failure @ Failure::Passing { .. }) => return Err(failure),
+        reply => reply.map(|reply| reply.body).unwrap_or_default(),
+    };
+    Ok(String::from_utf8_lossy(&page).split(['>', '<', '"']).any(|part| part.trim() == file_name))
 }
 
 pub fn has_job_identity() -> bool {

@@ -81,13 +81,12 @@ impl Twine {
         if says(&PASSING[..2]) || (!is_refused && says(&PASSING)) {
             return Err(Failure::passing(cause));
         }
-        let help = match says(&["httperror: 401", "httperror: 403", "noninteractive", "trustedpublishing"]) {
-            true => {
-                "check the index's credentials or its trusted publisher, and run the job again; it goes on from here"
-            }
-            false => "remove the cause and run the job again; it goes on from here",
-        };
-        Err(Error::remote(format!("cannot {task}: {cause}")).help(help).into())
+        let error = Error::remote(format!("cannot {task}: {cause}"));
+        Err(Failure::Final(match says(&["httperror: 400", "httperror: 413", "httperror: 422", "invaliddistribution"]) {
+            true => Error { kind: Kind::Blocked, ..error }
+                .help("if the file is at fault, mend that in a new commit: its release goes on and leaves this one unfinished"),
+            false => error.help("check the index's credentials and its address, and run the job again; it goes on from here"),
+        }))
     }
 }
 

@@ -79,7 +79,7 @@ impl FollowUps {
 
     /// For a run on another commit, whose files the commands must not take for the release's.
     pub fn without_actions(mut self) -> Self {
-        self.numbered.retain(|(number, _)| *number == FLOATING);
+        self.numbered.retain(|(number, _)| [FLOATING, INDEX].contains(number));
         self
     }
 
@@ -102,6 +102,11 @@ pub(super) fn is_due(config: &Config, due: &[usize]) -> bool {
         INDEX => config.uploads_to_index(),
         _ => number <= config.after_tag.len(),
     })
+}
+
+/// Unlike a command, the upload can be done from a copy of the release's commit.
+pub(super) fn is_upload_due(config: &Config, due: &[usize]) -> bool {
+    due.contains(&INDEX) && config.uploads_to_index()
 }
 
 pub(super) fn left_undone(tag: &str) -> String {

@@ -138,11 +138,10 @@ impl<'a> Planner<'a> {
             plan.warnings
                 .push(format!("this run only finishes `{}`; to force another version, start a new run", known.tag));
         }
-        let has_own_steps = !self.config.after_tag.is_empty() || (self.config.uploads_to_index() && !self.hosts());
         let is_left = |known: &&Known| {
             let is_due = follow_ups::is_due(self.config, &known.due)
                 || begun.is_some_and(|it| it.tag_state != TagState::Present);
-            known.commit != facts.head && has_own_steps && is_due
+            known.commit != facts.head && !self.config.after_tag.is_empty() && is_due
         };
         plan.warnings.extend(past.latest.filter(is_left).map(|known| follow_ups::left_undone(&known.tag)));
         if let Some(choice) = due {

@@ -108,6 +108,13 @@ pub struct Release {
     pub steps: Vec<Step>,
 }
 
+impl Release {
+    /// What it is for as long as it lacks its files.
+    pub fn unfinished_state(&self) -> &'static str {
+        if self.steps.iter().any(|step| matches!(step, Step::CreateRelease { .. })) { "a draft" } else { "unfinished" }
+    }
+}
+
 pub struct Reason {
     pub commit: CommitId,
     pub level: Level,

@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
-use super::{Facts, Label, Step, build_id, release_named};
+use super::{Facts, Label, Position, Step, build_id, release_named};
 use crate::config::{Config, Stage};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::python::distribution::Planned;
 
 /// The local part of a version that only tries the pipeline.
@@ -35,6 +35,8 @@ impl FromStr for Target {
 pub struct Publication {
     /// `None` for a build between releases.
     pub tag: Option<String>,
+    /// The release is not the checked-out commit.
+    pub is_elsewhere: bool,
     pub planned: Planned,
     pub stage: Option<Stage>,
     pub is_rehearsal: bool,
@@ -55,33 +57,47 @@ pub fn publication(
         None if is_of_head => facts.releases.iter().rfind(|known| known.commit == facts.head && known.counts(config)),
         named => Some(named.map_or_else(|| release_named(facts, tag), Ok)?),
     };
-    let local = release.map_or("", |known| known.version.build());
-    let usual = match release {
-        Some(known) if local.is_empty() || index.test_repository.is_none() => {
-            index.stage_of(known.version.is_prerelease())
-        }
-        _ => Stage::Test,
-    };
+    let version = release.map_or_else(|| build_id(config, facts), |known| facts.spell(&known.version));
+    let usual = release.map_or(Stage::Test, |known| stage_of(config, &version, known.version.is_prerelease()));
     let stage = match target {
         Some(Target::Index(stage)) => Some(stage),
         Some(Target::Rehearsal) => Some(usual),
         Some(Target::Nowhere) => None,
         None => Some(usual).filter(|_| index.upload.unwrap_or(index.is_part_of_release() || is_offered)),
     };
-    let version = release.map_or_else(|| build_id(config, facts), |known| facts.spell(&known.version));
+    let is_rehearsal = target.map_or(is_rehearsal(&version), |target| target == Target::Rehearsal);
+    if let (Position::Unmerged(what), Some(Stage::Main), false) = (&facts.position, stage, is_rehearsal) {
+        return Err(Error::refused(format!("{what} never uploads to the main index"))
+            .help("publish from a branch or a tag, or name `index.test-repository`"));
+    }
     Ok(Publication {
         tag: release.map(|known| known.tag.clone()),
+        is_elsewhere: release.is_some_and(|known| known.commit != facts.head),
         planned: Planned { name: facts.project.name.clone(), version },
-        is_rehearsal: target.map_or(local.starts_with(REHEARSAL), |target| target == Target::Rehearsal),
+        is_rehearsal,
         stage,
     })
 }
 
+fn is_rehearsal(version: &str) -> bool {
+    version.contains(&format!("+{REHEARSAL}"))
+}
+
+fn stage_of(config: &Config, version: &str, is_prerelease: bool) -> Stage {
+    let is_trial = version.contains('+') || (is_prerelease && !config.index.prereleases);
+    if is_trial && config.index.test_repository.is_some() { Stage::Test } else { Stage::Main }
+}
+
+fn stage_in_release(config: &Config, label: &Label) -> Option<Stage> {
+    let uploads = config.uploads_to_index() && !is_rehearsal(&label.version);
+    uploads.then(|| stage_of(config, &label.version, label.is_prerelease))
+}
+
 pub(super) fn check_step(config: &Config, label: &Label) -> Option<Step> {
-    let stage = config.index.stage_of(label.is_prerelease);
-    config.uploads_to_index().then(|| Step::CheckDistributions { patterns: config.index.files.clone(), stage })
+    stage_in_release(config, label)
+        .map(|stage| Step::CheckDistributions { patterns: config.index.files.clone(), stage })
 }
 
 pub(super) fn upload_step(config: &Config, label: &Label) -> Option<Step> {
-    config.uploads_to_index().then(|| Step::UploadToIndex { stage: config.index.stage_of(label.is_prerelease) })
+    stage_in_release(config, label).map(|stage| Step::UploadToIndex { stage })
 }

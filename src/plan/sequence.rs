@@ -1,7 +1,7 @@
 //! The steps of a release, in order. A resumed release gets those that the remote still lacks.
 
 use super::choose::Choice;
-use super::follow_ups::{FollowUps, floating_tags, gates, is_due};
+use super::follow_ups::{FollowUps, floating_tags, gates, is_due, is_upload_due};
 use super::publication::{check_step, upload_step};
 use super::{Destination, Edit, Known, Label, Planner, Rank, RemoteBranch, Step, TagState};
 use crate::commits::{OMITS_TRAILER, RELEASE_TRAILER};
@@ -16,7 +16,8 @@ impl Planner<'_> {
     }
 
     pub(super) fn is_unfinished(&self, known: &Known) -> bool {
-        let lacks_follow_ups = known.commit == self.facts.head && is_due(self.config, &known.due);
+        let lacks_follow_ups = (known.commit == self.facts.head && is_due(self.config, &known.due))
+            || is_upload_due(self.config, &known.due);
         known.is_ours
             && (self.is_unpushed(known.commit)
                 || self.lacks_tag(known)
@@ -121,7 +122,7 @@ impl Planner<'_> {
         if is_in_place {
             let stamps = if self.was_declared(known) { Vec::new() } else { self.stamps(&known.version)?.edits };
             (steps, restore) = self.prepare(stamps, Vec::from_iter(check), lacks_release);
-        } else if lacks_release && (config.attaches_files() || check.is_some()) {
+        } else if (lacks_release && config.attaches_files()) || check.is_some() {
             steps.push(Step::CheckOutCopy);
             steps.extend(rebuild());
             // What a build that cannot be repeated would have made is missing, and not optional.
@@ -131,6 +132,7 @@ impl Planner<'_> {
                 is_unbuilt
                     .then(|| Step::FindAssets { patterns, optional: Vec::new() })
                     .or(find_assets(config))
+                    .filter(|_| lacks_release && config.attaches_files())
                     .into_iter()
                     .chain(check),
             );

@@ -102,13 +102,12 @@ impl Session {
         options.overrides.iter().try_for_each(|it| settings.apply(it))?;
         settings.config.validate().map_err(|error| settings.locate(error))?;
         settings.warnings.iter().for_each(|warning| console::warn(warning));
-        if environment.job.is_privileged() && !environment.job.is_for_merged_pull_request() {
+        if environment.job.may_hold_foreign_code() {
             // The file may be a stranger's, who must not choose a secret or where it goes.
             let index = Index { upload: Some(false), ..Index::default() };
             settings.config = Config { remote_url: None, token_env: Vec::new(), index, ..settings.config };
         }
-        let has_password = options.index_login.password.is_some();
-        settings.config.index.upload = settings.config.index.upload.or(has_password.then_some(true));
+        options.index_login.ask_for_upload(&mut settings.config.index);
         index::mask_secrets(&settings.config.index, &options.index_login);
         let named_token =
             settings.config.token_env.iter().find_map(|name| variable(name)).map(Secret::new).transpose()?;
@@ -177,6 +176,7 @@ impl Session {
             Files { directory: &self.directory, text: &|path| snapshot.text(path), names: &|it| snapshot.files_in(it) };
         let mut settings = config::load(&files, chosen(commit)?, self.dialect, &self.clues)?;
         self.overrides.iter().try_for_each(|it| settings.apply(it))?;
+        self.index_login.ask_for_upload(&mut settings.config.index);
         Ok(Some(settings))
     }
 

@@ -109,17 +109,73 @@ fn without_a_draft_a_ref_records_that_the_upload_is_due() {
 
 #[test]
 fn a_later_run_uploads_an_earlier_releases_files_first_and_builds_see_no_secret() {
-    let world = project(&UPLOADS.replace("'python", "'env >seen; python"), &["fix: a"]);
-    let index = Index::start(&world, "");
-    index.give(world.checkout().job("release")).env("TWINE_PASSWORD", "a wrong one").run().exits(3);
-    world.author.pull().play(&["fix: b"]);
-    let checkout = world.checkout();
-    index.give(checkout.job("release")).env("COPY", PASSWORD).env("UV_PUBLISH_TOKEN", "another").run().ok();
-    assert_eq!(
-        (index.files().len(), world.published("v1.0.1").tag, world.published("v1.0.2").tag),
-        (4, "v1.0.1".into(), "v1.0.2".into())
-    );
-    assert!([PASSWORD, "another"].iter().all(|secret| !checkout.read("seen").contains(secret)));
+    for hosts in ["true", "false"] {
+        let world = project("build-command = 'env >seen; python build.py demo $NEW_VERSION'", &["fix: a"]);
+        let index = Index::start(&world, "");
+        let job = |checkout: &Checkout, token: &str| {
+            index.give(checkout.action(&[("pypi_token", token), ("vcs_release", hosts)]))
+        };
+        job(&world.checkout(), "a wrong one").run().exits(3);
+        world.author.pull().play(&["fix: b"]);
+        let checkout = world.checkout();
+        job(&checkout, PASSWORD).env("COPY", PASSWORD).env("UV_PUBLISH_TOKEN", "another").run().ok();
+        assert_eq!((index.files().len(), world.on_remote("for-each-ref refs/tagwright")), (4, String::new()));
+        assert!(world.github.releases().iter().all(|release| !release.draft));
+        assert!([PASSWORD, "another"].iter().all(|secret| !checkout.read("seen").contains(secret)));
+    }
+}
+
+#[test]
+fn a_file_that_is_refused_for_good_holds_up_no_later_release() {
+    let world = project(UPLOADS, &["fix: a"]);
+    let mut listings = 0;
+    world.github.intercept(move |request, _| match request.path.as_str() {
+        "/simple/demo/" => {
+            listings += 1;
+            Fault::Reply(Response::empty(if listings == 1 { 503 } else { 404 }))
+        }
+        "/legacy/" => Fault::Reply(Response::empty(if String::from_utf8_lossy(&request.body).contains("-1.0.1") {
+            400
+        } else {
+            200
+        })),
+        _ => Fault::None,
+    });
+    let url = format!("{}/legacy/", world.github.url());
+    let run = || world.checkout().action(&[("index", &url), ("index_token", PASSWORD)]).run();
+    run().exits(3).says(&["503", "trying again", "mend that in a new commit"]);
+    world.author.pull().play(&["fix: the metadata"]);
+    run().ok().says(&["`v1.0.1` stays a draft"]).sets(&[("version", "1.0.2")]);
+    world.published("v1.0.2");
+}
+
+#[test]
+fn no_index_gets_what_was_meant_for_another() {
+    let world = project("", &[]);
+    let (url, checkout) = (format!("{}/legacy/", world.github.url()), built(&world, "demo 1.0.0"));
+    // Should a guard fail, this twine takes the upload, and no public index.
+    let path = path_with(&world, "twine", "");
+    let job = |inputs: &[(&str, &str)]| {
+        checkout.action(&[&[("command", "publish"), ("index_token", PASSWORD)], inputs].concat()).env("PATH", &path)
+    };
+    job(&[("index", &url), ("publish_to", "test")]).run().exits(2).says(&["`index.test-repository`"]);
+    job(&[("test_index", &url)]).run().exits(2).says(&["`index.repository`"]);
+    job(&[("index", &url)])
+        .event("pull_request", "refs/pull/1/merge", json!({}))
+        .run()
+        .exits(1)
+        .says(&["never uploads"]);
+    job(&[("index", &url), ("publish_to", "test")])
+        .event("pull_request_target", "refs/heads/main", json!({}))
+        .run()
+        .exits(2)
+        .says(&["stranger's"]);
+
+    let test = Index::start(&world, "");
+    let inputs =
+        [("command", "publish"), ("index_token", "of the main one"), ("test_index", &test.url), ("publish_to", "test")];
+    checkout.action(&inputs).env("TEST_PYPI_TOKEN", PASSWORD).run().ok();
+    assert_eq!(test.files().len(), 2);
 }
 
 #[test]
@@ -163,14 +219,10 @@ fn trusted_publishing_trades_the_jobs_proof_for_a_token() {
         "echo \"$1 $3 $TWINE_REPOSITORY [$TWINE_PASSWORD] $ACTIONS_ID_TOKEN_REQUEST_TOKEN\" >>{}",
         log.display()
     );
-    let only_uvx = format!("{}:/usr/bin:/bin", path_with(&world, "uvx", &script).split(':').next().unwrap());
+    let only_uvx = path_with(&world, "uvx", &script).split(':').next().unwrap().to_owned();
     job(&[("command", "publish"), ("index", "testpypi")]).env("PATH", &only_uvx).run().ok();
     assert!(std::fs::read_to_string(log).unwrap().ends_with("twine upload testpypi [] of-runner\n"));
-    job(&[("command", "publish"), ("index", "testpypi")])
-        .env("PATH", "/usr/bin:/bin")
-        .run()
-        .exits(2)
-        .says(&["needs twine"]);
+    job(&[("command", "publish"), ("index", "testpypi")]).env("PATH", "/nowhere").run().exits(2).says(&["needs twine"]);
 }
 
 #[test]

@@ -111,13 +111,23 @@ fn a_gitlab_jobs_own_token_goes_in_its_header_and_leaves_the_push_to_git() {
 }
 
 #[test]
+fn a_job_of_another_repository_on_another_server_releases_at_the_remote() {
+    let (world, other) = (World::released("forge = 'gitlab'", &["fix: a"]), World::released("", &[]));
+    let job = outside(&world.checkout(), "release", &format!("{GITLAB} CI_PROJECT_PATH=ci/other"));
+    job.env("CI_SERVER_URL", other.github.url()).env("CI_API_V4_URL", other.github.url()).run().ok();
+    world.published("v1.0.1");
+    assert!(other.github.take_requests().is_empty());
+}
+
+#[test]
 fn a_draft_that_gitea_shows_only_in_its_list_is_finished() {
     let world = World::released(BUILD, &["fix: a"]);
     world.github.state().hides_drafts = true;
     world.github.fail("PATCH ", usize::MAX, crate::support::Response::error(502, "Bad Gateway"));
     outside(&world.checkout(), "release", FORGEJO).run().exits(3);
     world.github.heal();
-    outside(&world.checkout(), "release", FORGEJO).run().ok();
+    // An old runner shows only by its API's path.
+    outside(&world.checkout(), "release", FORGEJO).without("FORGEJO_ACTIONS").run().ok();
     assert_eq!(world.published("v1.0.1").assets.len(), 2);
 }
 
