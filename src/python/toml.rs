@@ -1,6 +1,7 @@
 //! Edits to a TOML document that leave alone what is already so, with its comments and its order.
 
 use serde_json::Value as Plain;
+use similar::{Change, ChangeTag, TextDiff};
 use toml_edit::{Array, DocumentMut, Item, Table, TableLike, Value};
 
 use crate::error::{Error, Place, Result};
@@ -78,12 +79,21 @@ impl<'a> Editor<'a> {
         Ok(())
     }
 
+    /// The lines that stay keep their own line ends, which toml_edit would not.
     pub fn finish(self) -> String {
-        if self.is_changed {
-            self.file.with_own_line_ends(self.document.to_string().trim_start_matches('\n'))
-        } else {
-            self.file.content.clone()
+        if !self.is_changed {
+            return self.file.content.clone();
         }
+        let (old, new) = (&self.file.content, self.document.to_string().replace("\r\n", "\n"));
+        let (ended, plain): (Vec<&str>, _) = (old.split_inclusive('\n').collect(), old.replace("\r\n", "\n"));
+        let new = if old.is_empty() { new.trim_start_matches('\n') } else { &new };
+        let diff = TextDiff::from_lines(plain.as_str(), new);
+        let line = |change: Change<&str>| match (change.tag(), change.old_index().and_then(|at| ended.get(at))) {
+            (ChangeTag::Equal, Some(own)) => (*own).to_owned(),
+            (ChangeTag::Delete, _) => String::new(),
+            _ => self.file.with_own_line_ends(change.value()),
+        };
+        diff.iter_all_changes().map(line).collect()
     }
 }
 

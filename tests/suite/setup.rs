@@ -118,8 +118,8 @@ fn comments_order_line_ends_links_and_another_backend_survive() {
         dynamic = ['description']\nreadme = 'README.md'\n\n[[project.authors]]\nname = 'Old'\n\n\
         [build-system]\nrequires = ['hatchling']\nbuild-backend = 'hatchling.build'\n\n\
         [tool.tagwright.setup]\npypi-name = 'demo'\npython-max = '3.9'\nauthor = 'New'\n";
-    for line_end in ["\n", "\r\n"] {
-        let world = project(&before.replace('\n', line_end), &[], &[]);
+    for (line_end, count) in [("\n", 0), ("\r\n", usize::MAX), ("\r\n", 2)] {
+        let world = project(&before.replacen('\n', line_end, count), &[], &[]);
         let (checkout, url) = (world.checkout(), world.git_url());
         checkout.run("setup --check").exits(1).says(&["+  \"Development Status :: 5", "out of date"]);
         checkout.assert_clean_at("HEAD");
@@ -130,7 +130,7 @@ fn comments_order_line_ends_links_and_another_backend_survive() {
             .replace("  'Topic :: Utilities'\n", "  \"Programming Language :: Python :: 3.9\",\n  'Topic :: Utilities'\n  # old ones\n")
             .replace("'http://127.0.0.1/i/project/old/', Docs = 'd' }", &format!("\"http://127.0.0.1/i/project/demo/\", Docs = 'd', Tracker = \"{url}/issues\", Source = \"{url}\" }}"))
             .replace("'Old'", "\"New\"");
-        assert_eq!(checkout.read("pyproject.toml"), after.replace('\n', line_end));
+        assert_eq!(checkout.read("pyproject.toml"), after.replacen('\n', line_end, count));
         checkout.run("setup --check").ok();
         assert_eq!(world.subjects_since(&world.author.head()), "", "a person commits");
     }
