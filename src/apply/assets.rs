@@ -142,6 +142,6 @@ pub(super) fn upload(session: &Session, release: &HostedRelease, files: &Files) 
     })
 }
 
-fn name(file: &Path) -> String {
+pub(super) fn name(file: &Path) -> String {
     file.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

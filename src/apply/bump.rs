@@ -2,15 +2,14 @@
 
 use super::refs::refusal;
 use crate::error::Result;
-use crate::git::{Identity, Pushed};
+use crate::git::Pushed;
 use crate::history::CommitId;
 use crate::plan::Bump;
 use crate::session::Session;
 
 /// The branch must still be at `tip`.
 pub fn push_bump(session: &Session, branch: &str, tip: CommitId, bump: &Bump) -> Result<CommitId> {
-    let config = session.config();
-    let identity = Identity::new(&config.git_committer_name, &config.git_committer_email)?;
+    let identity = session.committer()?;
     let files = bump.stamps.edits.iter().map(|edit| (edit.path.as_str(), edit.content.as_slice()));
     let commit = session.repo.commit_contents(
         tip,

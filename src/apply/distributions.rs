@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Run;
+use super::{Run, assets};
 use crate::config::{Glob, Stage};
 use crate::error::{Error, Kind, Result};
 use crate::index::{self, Uploader};
@@ -48,7 +48,7 @@ impl<'a> Delivery<'a> {
     pub fn upload(&mut self) -> Result<Vec<String>> {
         let mut present = Vec::new();
         for file in &self.files {
-            let name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let name = assets::name(file);
             let is_new = self.uploader.upload(file)?;
             console::note(&format!("  {name}{}", if is_new { "" } else { " is already on the index" }));
             present.extend((!is_new).then_some(name));

@@ -32,7 +32,7 @@ pub use bump::push_bump;
 pub use distributions::{Delivery, checked_distributions};
 pub use ownership::Ownership;
 pub use published::{Attachments, post_notes};
-pub use setup::{Landing, commit_setup};
+pub use setup::commit_setup;
 
 /// How a run tells of its steps.
 pub struct Narrator {
@@ -134,7 +134,7 @@ impl<'a> Run<'a> {
     fn new(session: &'a Session, plan: &'a Plan, release: &'a Release, narrator: &'a Narrator) -> Result<Self> {
         let config = session.config();
         Ok(Self {
-            identity: Identity::new(&config.git_committer_name, &config.git_committer_email)?,
+            identity: session.committer()?,
             commit: release.commit,
             backup: Backup::new(&session.repo.root),
             is_tagged: release.state != State::New,

@@ -2,7 +2,7 @@
 
 use super::refs::refusal;
 use crate::error::Result;
-use crate::git::{Depth, Identity, Pushed};
+use crate::git::{Depth, Pushed};
 use crate::history::CommitId;
 use crate::plan::SetupCommit;
 use crate::session::Session;
@@ -10,16 +10,10 @@ use crate::session::Session;
 /// How far below the branch's tip an earlier attempt's commits are looked for.
 const REACH: usize = 200;
 
-pub enum Landing {
-    At(CommitId),
-    /// The checkout is not where the remote's branch is, and nothing was changed.
-    Superseded,
-}
-
 /// With no `branch`, the commits stay local. The checkout ends on the last of them.
-pub fn commit_setup(session: &Session, commits: &[SetupCommit], branch: Option<&str>) -> Result<Landing> {
-    let (repo, config) = (&session.repo, session.config());
-    let identity = Identity::new(&config.git_committer_name, &config.git_committer_email)?;
+/// `None` when it is not where the remote's branch is; nothing is changed then.
+pub fn commit_setup(session: &Session, commits: &[SetupCommit], branch: Option<&str>) -> Result<Option<CommitId>> {
+    let (repo, identity) = (&session.repo, session.committer()?);
     let mut last = repo.head()?;
     for SetupCommit { message, edits } in commits {
         let files = edits.iter().map(|edit| (edit.path.as_str(), edit.content.as_slice()));
@@ -27,9 +21,9 @@ pub fn commit_setup(session: &Session, commits: &[SetupCommit], branch: Option<&
     }
     repo.can_advance(last, |_| false)?;
     let Some(landed) = branch.map_or(Ok(Some(last)), |branch| push(session, branch, last))? else {
-        return Ok(Landing::Superseded);
+        return Ok(None);
     };
-    repo.advance(landed, |_| false).map(|()| Landing::At(landed))
+    repo.advance(landed, |_| false).map(|()| Some(landed))
 }
 
 /// Gives the commit of the remote's branch that has the edits: `last`, or an earlier attempt's.

@@ -26,13 +26,14 @@ pub struct Asked {
 }
 
 pub fn run(asked: &Asked, format: Format, options: Options) -> Result<()> {
-    let wishes = |usual_index: Option<&str>| Wishes {
+    let usual_index = asked.name.is_some().then_some("pypi");
+    let wishes = Wishes {
         action: asked.action.clone().unwrap_or(PLACEHOLDER.to_owned()),
         index: asked.index.as_deref().or(usual_index).filter(|index| *index != "none").map(str::to_owned),
     };
-    let (wishes, written) = match &asked.name {
-        Some(name) => (wishes(Some("pypi")), start_project(name, asked, &wishes(Some("pypi")), &options)?),
-        None => (wishes(None), extend_project(asked, &wishes(None), options)?),
+    let written = match &asked.name {
+        Some(name) => start_project(name, asked, &wishes, &options)?,
+        None => extend_project(asked, &wishes, options)?,
     };
     if asked.action.is_none() {
         console::warn("in the workflows, put the account that hosts tagwright in place of `OWNER`, or give `--action`");

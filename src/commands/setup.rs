@@ -3,11 +3,10 @@
 use serde_json::json;
 
 use super::Format;
-use crate::apply::{Landing, commit_setup, write_files};
+use crate::apply::{commit_setup, write_files};
 use crate::error::{Error, Result};
 use crate::gather::{self, Purpose, gather};
 use crate::plan::{Edit, Position, coming_version, setup_commits};
-use crate::python::stated_version;
 use crate::report::{Brief, Slot, console, json, summary, text};
 use crate::session::Session;
 
@@ -36,7 +35,7 @@ pub fn run(session: &Session, format: Format, extent: Extent, slot: &mut Slot) -
     let packaging = gather::packaging(session, &snapshot, facts.default_branch.as_deref(), &mut warnings)?;
     // What would be released once this is on a release branch.
     facts.position = Position::Detached;
-    let coming = coming_version(config, &session.request, &facts, stated_version(&packaging.pyproject)?);
+    let coming = coming_version(config, &session.request, &facts, packaging.stated_version.clone());
     let commits = setup_commits(config, &packaging, &coming)?;
     warnings.iter().for_each(|warning| console::warn(warning));
 
@@ -60,7 +59,7 @@ pub fn run(session: &Session, format: Format, extent: Extent, slot: &mut Slot) -
         _ if !commits_it => write_files(&session.repo.root, &edits),
         _ => {
             match (commit_setup(session, &commits, branch.as_deref().filter(|_| config.push))?, slot) {
-                (Landing::At(commit), Slot::Brief(brief)) => {
+                (Some(commit), Slot::Brief(brief)) => {
                     console::note(&format!("The checkout is at {}, which has these edits.", commit.short()));
                     brief.outputs.push(("commit_sha", commit.to_string()));
                 }

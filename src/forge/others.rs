@@ -14,7 +14,7 @@ struct Profile {
     job_marks: &'static [&'static str],
     host_words: &'static [&'static str],
     clouds: &'static [&'static str],
-    /// The last of each is GitHub's name, which counts only in its own jobs.
+    /// A name of GitHub's counts only in this forge's own jobs.
     server_variables: &'static [&'static str],
     api_variables: &'static [&'static str],
     repository_variable: &'static str,

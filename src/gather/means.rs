@@ -2,7 +2,6 @@
 
 use crate::config::{Action, Strategy};
 use crate::error::Error;
-use crate::git::Identity;
 use crate::plan::Destination;
 use crate::session::Session;
 
@@ -20,9 +19,8 @@ pub fn destination(session: &Session) -> Destination {
 
 /// What any release with these settings needs, but this run lacks.
 pub fn missing_means(session: &Session) -> Vec<Error> {
-    let config = session.config();
     let lacks_token = destination(session).has_releases() && session.environment.token.is_none();
-    let identity = Identity::new(&config.git_committer_name, &config.git_committer_email).err();
+    let identity = session.committer().err();
     lacks_token.then(|| session.no_token()).into_iter().chain(missing_remote(session)).chain(identity).collect()
 }
 

@@ -9,7 +9,7 @@ use crate::config::{Python, Setup};
 use crate::error::{Error, Kind, Result};
 use crate::git::Snapshot;
 use crate::net::{Http, Request};
-use crate::python::{self, PYPROJECT, Package, Packaging, Repository};
+use crate::python::{self, Declarations, PYPROJECT, Package, Packaging, Repository};
 use crate::session::Session;
 use crate::stamp::Text;
 use crate::workspace::join;
@@ -33,7 +33,8 @@ pub fn packaging(
     let pyproject = read(PYPROJECT)?.unwrap_or(Text::empty(&join(directory, PYPROJECT)?));
     let names = snapshot.files_in(directory);
     let readme = names.iter().filter(|name| python::is_readme(name)).min_by_key(|name| !name.ends_with(".md"));
-    let (source_root, packages) = packages(snapshot, directory, setup, python::source_root(&pyproject)?)?;
+    let declared = Declarations::of(&pyproject)?;
+    let (source_root, packages) = packages(snapshot, directory, setup, declared.source_root.clone())?;
     Ok(Packaging {
         readme: readme.map_or(Ok(None), |name| read(name))?,
         readme_name: readme.cloned(),
@@ -44,10 +45,11 @@ pub fn packaging(
             .transpose()?,
         setup_py: read("setup.py")?,
         has_modules: snapshot.files_in(&join(directory, &source_root)?).iter().any(|name| name.ends_with(".py")),
-        pythons: pythons(session, &pyproject, warnings).map_err(|error| error.setting("setup"))?,
+        pythons: pythons(session, &declared, warnings).map_err(|error| error.setting("setup"))?,
         repository: repository(session, default_branch, warnings)?,
         index_site: session.config().index_site.clone(),
         has_circleci: snapshot.text(".circleci/config.yml")?.is_some(),
+        stated_version: declared.version,
         pyproject,
         source_root,
         packages,
@@ -95,16 +97,15 @@ fn packages(
         .setting("setup"))
 }
 
-fn pythons(session: &Session, pyproject: &Text, warnings: &mut Vec<String>) -> Result<RangeInclusive<Python>> {
+fn pythons(session: &Session, declared: &Declarations, warnings: &mut Vec<String>) -> Result<RangeInclusive<Python>> {
     let setup = &session.config().setup;
     let unknown = || {
         Error::usage("nothing says which Python the project needs")
             .help("give `python_min`, or write `requires-python`")
     };
-    let lowest = setup.python_min.or(python::lowest_python(pyproject)?).ok_or_else(unknown)?;
-    let stated = python::stated_pythons(pyproject)?;
+    let lowest = setup.python_min.or(declared.lowest_python).ok_or_else(unknown)?;
     // A failed lookup must not take back what an earlier one found.
-    let known = stated.into_iter().chain([Python::NEWEST_KNOWN, lowest]).max().unwrap_or(lowest);
+    let known = declared.highest_python.into_iter().chain([Python::NEWEST_KNOWN, lowest]).max().unwrap_or(lowest);
     let highest = match setup.python_max {
         Some(highest) => highest,
         None if setup.python_manifest.is_empty() => known,
@@ -155,10 +156,11 @@ fn repository(
     }
     let text = |key: &str| about[key].as_str().map(str::trim).filter(|text| !text.is_empty()).map(str::to_owned);
     let usual = || session.repo.branch().filter(|name| name == "master").unwrap_or("main".to_owned());
+    let links = address.links();
     Ok(Some(Repository {
         path: address.repository.clone(),
-        url: address.links().repository,
-        issues_url: address.links().issues(),
+        issues_url: links.issues(),
+        url: links.repository,
         default_branch: text("default_branch").or(default_branch.map(str::to_owned)).unwrap_or_else(usual),
         description: text("description"),
         is_on_github: session.is_on_github(),

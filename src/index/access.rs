@@ -12,6 +12,8 @@ use crate::stamp::ini_value;
 const TOKEN_USER: &str = "__token__";
 /// twine has their addresses, and does their trusted publishing itself.
 const KNOWN_NAMES: [&str; 2] = ["pypi", "testpypi"];
+/// GitLab hands twine its proof in a variable that is named for the index.
+pub(super) const PROOF_VARIABLES: [&str; 2] = ["PYPI_ID_TOKEN", "TESTPYPI_ID_TOKEN"];
 
 /// What the Action's inputs give.
 #[derive(Clone, Default)]
@@ -125,9 +127,8 @@ impl Access {
     }
 }
 
-/// GitLab hands twine its proof in a variable that is named for the index.
 fn can_prove_identity() -> bool {
-    requests::has_job_identity() || ["PYPI_ID_TOKEN", "TESTPYPI_ID_TOKEN"].iter().any(|name| variable(name).is_some())
+    requests::has_job_identity() || PROOF_VARIABLES.iter().any(|name| variable(name).is_some())
 }
 
 fn web_address(text: String) -> Result<Url> {

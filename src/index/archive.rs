@@ -5,6 +5,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::python::distribution::{Identity, Planned};
+use crate::python::file_name;
 
 /// The name and the version come first, and the rest may be any size.
 const HEAD_BYTES: u64 = 256 * 1024;
@@ -15,8 +16,7 @@ pub fn check(file: &Path, path: &str, planned: &Planned) -> Result<()> {
         Error::refused(format!("`{path}` is no sound wheel or sdist: {cause}"))
             .help("build it again, or leave it out of `index.files`")
     };
-    let file_name = path.rsplit('/').next().unwrap_or(path);
-    let named = Identity::of_file_name(file_name).ok_or_else(|| broken(&"its name holds no version"))?;
+    let named = Identity::of_file_name(file_name(path)).ok_or_else(|| broken(&"its name holds no version"))?;
     planned.check(path, &named)?;
     let text = metadata(file).map_err(|error| broken(&error))?.unwrap_or_default();
     planned.check(path, &Identity::of_metadata(&text).ok_or_else(|| broken(&"it has no metadata"))?)

@@ -14,7 +14,7 @@ use crate::report::console;
 use crate::stamp::normalized_name;
 
 const IDENTITY_URL: &str = "ACTIONS_ID_TOKEN_REQUEST_URL";
-const IDENTITY_TOKEN: &str = "ACTIONS_ID_TOKEN_REQUEST_TOKEN";
+pub(super) const IDENTITY_TOKEN: &str = "ACTIONS_ID_TOKEN_REQUEST_TOKEN";
 
 /// False also when the list is not where such lists usually are.
 pub fn lists(network: &Network, access: &Access, project: &str, file_name: &str) -> Result<bool, Failure> {

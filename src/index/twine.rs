@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::Access;
+use super::access::PROOF_VARIABLES;
+use super::requests::IDENTITY_TOKEN;
 use crate::config::Config;
 use crate::error::{Error, Kind, Result};
 use crate::net::Failure;
@@ -20,9 +22,8 @@ const TAKEN: [&str; 6] = [
     "cannot be updated",
     "already been taken",
 ];
-const PASSING: [&str; 5] = ["httperror: 5", "httperror: 429", "connectionerror", "timeout", "chunkedencodingerror"];
-/// What trusted publishing needs, and other commands do not get.
-const JOB_IDENTITY: [&str; 3] = ["ACTIONS_ID_TOKEN_REQUEST_TOKEN", "PYPI_ID_TOKEN", "TESTPYPI_ID_TOKEN"];
+const BUSY: [&str; 2] = ["httperror: 5", "httperror: 429"];
+const UNREACHED: [&str; 3] = ["connectionerror", "timeout", "chunkedencodingerror"];
 
 pub(super) struct Twine {
     words: &'static [&'static str],
@@ -64,7 +65,11 @@ impl Twine {
         };
         match &access.password {
             Some(password) => command.env("TWINE_PASSWORD", password),
-            None => command.envs(JOB_IDENTITY.iter().filter_map(|name| Some((name, std::env::var_os(name)?)))),
+            // What trusted publishing needs, and other commands do not get.
+            None => {
+                let names = [IDENTITY_TOKEN].into_iter().chain(PROOF_VARIABLES);
+                command.envs(names.filter_map(|name| Some((name, std::env::var_os(name)?))))
+            }
         };
         let (has_succeeded, output) = script.transcript()?;
         let output = anstream::adapter::strip_str(&output).to_string();
@@ -72,13 +77,14 @@ impl Twine {
         if has_succeeded {
             return Ok(true);
         }
-        let says = |phrases: &[&str]| phrases.iter().any(|phrase| output.to_lowercase().contains(phrase));
+        let lowered = output.to_lowercase();
+        let says = |phrases: &[&str]| phrases.iter().any(|phrase| lowered.contains(phrase));
         let is_refused = says(&["httperror: 4"]);
         if is_refused && says(&TAKEN) {
             return Ok(false);
         }
         let cause = complaint(&output);
-        if says(&PASSING[..2]) || (!is_refused && says(&PASSING)) {
+        if says(&BUSY) || (!is_refused && says(&UNREACHED)) {
             return Err(Failure::passing(cause));
         }
         let error = Error::remote(format!("cannot {task}: {cause}"));

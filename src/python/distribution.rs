@@ -54,7 +54,7 @@ impl Planned {
 
     /// An asset may be anything but this project's wheel or sdist of another version.
     pub fn check_asset(&self, path: &str) -> Result<()> {
-        let found = Identity::of_file_name(path.rsplit('/').next().unwrap_or(path));
+        let found = Identity::of_file_name(super::file_name(path));
         let is_comparable = |found: &Identity| parsed(found.version).and(parsed(&self.version)).is_some();
         let own = found.filter(|found| self.name.is_some() && self.is_of(found) && is_comparable(found));
         own.map_or(Ok(()), |found| self.check(path, &found))

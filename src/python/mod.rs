@@ -2,6 +2,7 @@
 
 mod badges;
 mod classifiers;
+mod declarations;
 pub mod distribution;
 mod markers;
 mod pyproject;
@@ -13,9 +14,8 @@ use crate::error::Result;
 use crate::stamp::Text;
 use crate::version::Version;
 
+pub use declarations::Declarations;
 pub use markers::marked_level;
-pub use pyproject::{lowest_python, stated_pythons, stated_version};
-pub use setuptools::source_root;
 
 /// Directories that often have an `__init__.py` and are seldom distributed, beside `exclude-dirs`.
 pub const AUXILIARY: [&str; 5] = ["benchmarks", "features", "scripts", "testing", "tools"];
@@ -26,6 +26,7 @@ pub const PYPROJECT: &str = "pyproject.toml";
 pub struct Packaging {
     /// Empty when there is none.
     pub pyproject: Text,
+    pub stated_version: Option<Version>,
     pub readme: Option<Text>,
     /// Which may be a link to that.
     pub readme_name: Option<String>,

@@ -16,41 +16,6 @@ pub(super) fn allows(specifiers: &str, release: [u64; 3]) -> bool {
     specifiers.parse::<VersionSpecifiers>().is_ok_and(|it| it.contains(&pep440_rs::Version::new(release)))
 }
 
-/// The lowest that `requires-python` allows, if it has a lower bound.
-pub fn lowest_python(pyproject: &Text) -> Result<Option<Python>> {
-    let editor = Editor::new(pyproject)?;
-    let range = editor.get(&["project", "requires-python"]).as_str().filter(|range| !allows(range, [3, 0, 0]));
-    let of_poetry = || {
-        Python::at_start_of(
-            editor
-                .get(&["tool", "poetry", "dependencies", "python"])
-                .as_str()?
-                .split(',')
-                .next()?
-                .trim_start_matches(['^', '~', '>', '=', ' ']),
-        )
-    };
-    let is_allowed = |range: &str, python: Python| (0..100).any(|patch| allows(range, [3, python.0.into(), patch]));
-    Ok(range.and_then(|range| Python::all().find(|&python| is_allowed(range, python))).or_else(of_poetry))
-}
-
-/// Those that the classifiers or a bounded `requires-python` name.
-pub fn stated_pythons(pyproject: &Text) -> Result<Vec<Python>> {
-    let editor = Editor::new(pyproject)?;
-    let range = editor.get(&["project", "requires-python"]).as_str().filter(|range| !allows(range, [3, 99, 0]));
-    let allowed = Python::all().filter(|python| range.is_some_and(|range| allows(range, [3, python.0.into(), 0])));
-    Ok(editor
-        .texts(&["project", "classifiers"])
-        .iter()
-        .filter_map(|it| classifiers::python_of(it))
-        .chain(allowed)
-        .collect())
-}
-
-pub fn stated_version(pyproject: &Text) -> Result<Option<Version>> {
-    Ok(Editor::new(pyproject)?.get(&["project", "version"]).as_str().and_then(|text| text.parse().ok()))
-}
-
 pub fn updated(packaging: &Packaging, setup: &Setup, coming: &Version) -> Result<String> {
     let mut editor = Editor::new(&packaging.pyproject)?;
     let dynamic = editor.texts(&["project", "dynamic"]);

@@ -7,7 +7,7 @@ use super::pyproject::{allows, clauses};
 use super::toml::Editor;
 use crate::config::Setup;
 use crate::error::Result;
-use crate::stamp::{Text, normalized_name};
+use crate::stamp::normalized_name;
 
 const BACKEND: [&str; 2] = ["build-system", "build-backend"];
 const REQUIRES: [&str; 2] = ["build-system", "requires"];
@@ -20,10 +20,9 @@ pub(super) fn is_backend(editor: &Editor) -> bool {
 }
 
 /// Where setuptools is told to look for packages.
-pub fn source_root(pyproject: &Text) -> Result<Option<String>> {
-    let editor = Editor::new(pyproject)?;
+pub(super) fn source_root(editor: &Editor) -> Option<String> {
     let mapped = editor.get(&["tool", "setuptools", "package-dir", ""]).as_str().map(str::to_owned);
-    Ok(editor.texts(&[&FIND[..], &["where"]].concat()).into_iter().next().or(mapped))
+    editor.texts(&[&FIND[..], &["where"]].concat()).into_iter().next().or(mapped)
 }
 
 pub(super) fn build_system(editor: &mut Editor) -> Result<()> {

@@ -160,15 +160,16 @@ const PYTHON_WORDS: &str = "and as assert async await break class continue def d
 
 pub fn new_project(name: &str, mut survey: Survey, wishes: &Wishes) -> Result<Vec<File>> {
     let module = name.replace('-', "_");
-    let mut context = json!({"name": name, "module": module, "uploads": wishes.index.is_some(), "settings": ""});
+    let version = if survey.is_declared { "0.1.0" } else { "0.0.0" };
+    let mut context =
+        json!({"name": name, "module": module, "version": version, "uploads": wishes.index.is_some(), "settings": ""});
     let pyproject = include_str!("templates/pyproject.toml.j2");
     survey.texts.insert("pyproject.toml".to_owned(), render(pyproject, &context)?);
     context["settings"] = settings(&survey, wishes).into();
-    let version = if survey.is_declared { "0.1.0" } else { "0.0.0" };
     let files = vec![
         (".gitignore".to_owned(), IGNORED.to_owned()),
         ("README.md".to_owned(), format!("# {name}\n")),
-        ("pyproject.toml".to_owned(), render(pyproject, &context)?.replace("\"0.0.0\"", &format!("\"{version}\""))),
+        ("pyproject.toml".to_owned(), render(pyproject, &context)?),
         (format!("src/{module}/__init__.py"), format!("__version__ = \"{version}\"\n")),
         (format!("src/{module}/py.typed"), String::new()),
         ("tests/test_version.py".to_owned(), render(include_str!("templates/test.py.j2"), &context)?),

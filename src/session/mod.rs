@@ -9,7 +9,7 @@ use crate::config::{self, Clues, Config, Dialect, Files, Index, Override, Reques
 use crate::environment::{Environment, Secret, variable};
 use crate::error::{Error, Result};
 use crate::forge::{Address, Forge, GitHub, Trust};
-use crate::git::{Remote, Repo, Signing};
+use crate::git::{Identity, Remote, Repo, Signing};
 use crate::history::CommitId;
 use crate::index::{self, Login};
 use crate::notes::Templates;
@@ -185,6 +185,10 @@ impl Session {
         self.settings.apply(&given)?;
         self.overrides.push(given);
         Ok(())
+    }
+
+    pub fn committer(&self) -> Result<Identity> {
+        Identity::new(&self.config().git_committer_name, &self.config().git_committer_email)
     }
 
     pub fn signing(&self) -> Signing<'_> {

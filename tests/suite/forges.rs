@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::PermissionsExt;
 
-use crate::resume::{BUILD, Break, Driver, break_everywhere_as};
+use crate::breaks::{BUILD, Break, Driver, break_everywhere_as};
 use crate::support::{Checkout, Job, TOKEN, World};
 
 /// With GitHub's token at hand, which must go nowhere else.

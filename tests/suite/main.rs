@@ -5,6 +5,7 @@ mod support;
 
 mod action;
 mod around_the_tag;
+mod breaks;
 mod build_id;
 mod bump;
 mod carthorse;
@@ -19,6 +20,7 @@ mod lint;
 mod network;
 mod on_merge;
 mod psr;
+mod races;
 mod refusals;
 mod release;
 mod resume;
