@@ -16,7 +16,7 @@ inputs:
   config_file:
     description: A TOML, YAML or JSON configuration file, from `directory`.
   package:
-    description: Fail unless this is the package's name.
+    description: In a workspace, the packages to work on, with commas between them. The default is all.
   branch:
     description: The branch to release, where neither the checkout nor the event names it.
   strategy:
@@ -140,9 +140,27 @@ inputs:
   repository_password:
     description: As `pypi_token`.
 
+  # The inputs of cycjimmy/semantic-release-action. It has `branch`, `dry_run` and `tag_format` too.
+  branches:
+    description: semantic-release's branches, as one name or a JSON list.
+  extends:
+    description: Its shared configurations, one on each line.
+  working_directory:
+    description: As `directory`.
+  repository_url:
+    description: The remote's address.
+  semantic_version:
+    description: Only selects semantic-release's defaults.
+  extra_plugins:
+    description: Only selects semantic-release's defaults; nothing is installed.
+  ci:
+    description: Only selects semantic-release's defaults.
+  unset_gha_env:
+    description: Only selects semantic-release's defaults.
+
   # commisery-action's inputs.
   token:
-    description: Wins over `github_token`. With no `command` and no release input, it selects commisery's check.
+    description: Wins over `github_token`. With no `command` and no release input, it selects commisery's check, or outside a pull request its bump.
   config:
     description: commisery's configuration file.
   validate-commits:
@@ -153,6 +171,22 @@ inputs:
     description: Whether the title must earn the same release as the commits.
   pull_request:
     description: Has no effect; the event names the pull request.
+  create-release:
+    description: For commisery's bump, `true` makes the tag and the GitHub release.
+  create-tag:
+    description: For commisery's bump, `true` makes the tag.
+  create-changelog:
+    description: "`false` leaves the release without notes."
+  version-prefix:
+    description: What stands before the version in a tag. `*` takes that of the nearest.
+  version-scheme:
+    description: Only `semver`.
+  release-type:
+    description: Has no effect on SemVer.
+  build-metadata:
+    description: As `build_metadata`.
+  dry-run:
+    description: As `dry_run`.
 
 outputs:
   released:
@@ -180,9 +214,43 @@ outputs:
   build_id:
     description: The version on a release, else the last one with the commits since, such as `1.2.3.post4`.
   releases:
-    description: A JSON list of the releases, each with `package`, `path`, `version` and `tag`.
+    description: A JSON list of the releases, dependencies first, each with `package`, `path`, `version` and `tag`.
   python_versions:
     description: From `setup`, a JSON list of the supported Pythons.
+
+  # The outputs of cycjimmy/semantic-release-action.
+  new_release_published:
+    description: "`true` when there is a release, also in a dry run."
+  new_release_version:
+    description: As `version`, for a release.
+  new_release_major_version:
+    description: Its first number.
+  new_release_minor_version:
+    description: Its second number.
+  new_release_patch_version:
+    description: Its third number.
+  new_release_channel:
+    description: The branch's channel; empty for the default one.
+  new_release_notes:
+    description: As `release_notes`.
+  new_release_git_head:
+    description: The release's commit.
+  new_release_git_tag:
+    description: The release's tag.
+  last_release_version:
+    description: The version before the release.
+  last_release_git_head:
+    description: Its commit.
+  last_release_git_tag:
+    description: Its tag.
+
+  # The outputs of commisery's bump.
+  current-version:
+    description: The tag before the release, else the current one.
+  next-version:
+    description: The release's tag, also in a dry run.
+  bump-metadata:
+    description: JSON with `bump`, and what was made of `tag` and `release`.
 
 runs:
   using: docker

@@ -75,6 +75,14 @@ impl Error {
         if self.kind == Kind::Interrupted { self } else { Self { kind: Kind::Foreign(code), ..self } }
     }
 
+    pub fn of_package(self, name: &str) -> Self {
+        if self.kind == Kind::Interrupted {
+            self
+        } else {
+            Self { message: format!("{name}: {}", self.message), ..self }
+        }
+    }
+
     pub fn setting(mut self, key: &'static str) -> Self {
         self.setting = Some(key);
         self

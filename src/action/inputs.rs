@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
-use super::{psr, setup};
+use super::commisery::{self, LINT_SWITCHES, Part};
+use super::{psr, semantic_release, setup};
 use crate::cli::psr::Flags;
 use crate::commands::setup::Extent;
 use crate::commands::{Command, check, publish};
@@ -30,12 +31,6 @@ const TEXT_SETTINGS: [&str; 8] = [
 const SWITCHES: [&str; 7] = ["commit", "tag", "push", "changelog", "vcs-release", "build", "generate-notes"];
 /// Inputs with the settings that they give.
 const LISTS: [(&str, &str); 3] = [("assets", "assets"), ("floating_tags", "floating-tags"), ("paths", "check.paths")];
-/// The inputs of commisery's check, which are `true` unless given.
-const LINT_SWITCHES: [(&str, &str); 3] = [
-    ("validate-commits", "lint.commits"),
-    ("validate-pull-request", "lint.title"),
-    ("validate-pull-request-title-bump", "lint.title-matches-commits"),
-];
 
 /// An input's name, the setting that it gives, and its value if it was given.
 pub type Given = (&'static str, &'static str, Option<Value>);
@@ -46,26 +41,34 @@ pub struct Asked {
     /// What has a meaning only once the configuration is read.
     pub flags: Flags,
     pub bad_force: Option<Error>,
+    /// The step replaces one that works in a job with no checkout.
+    pub needs_no_checkout: bool,
 }
 
 /// `None` when the step has nothing to do on this event.
 pub fn read(start: Option<PathBuf>) -> Result<Option<Asked>> {
     let tokens = ["token", "github_token"].map(|name| input(name).inspect(|token| console::mask(token)));
     let token = tokens.into_iter().flatten().next();
-    let psr::Inputs { clues, flags, signing_key } = psr::read()?;
-    let is_commisery = is_commiserys_check();
-    if is_commisery && !variable("GITHUB_EVENT_NAME").is_some_and(|event| event.starts_with("pull_request")) {
-        console::warn(
-            "nothing was done: `token`, `config` or `validate-…` with no `command` select commisery's check, \
-             which is for pull requests; to release, add `command: release`",
-        );
-        return Ok(None);
-    }
-    let command = if is_commisery { Command::Lint { targets: Vec::new(), title: None } } else { command(flags.noop)? };
-
-    let mut values: Vec<Given> = TEXT_SETTINGS.map(|key| (key, key, input(key).map(Value::from))).to_vec();
-    // Their `mode` is another than ours.
-    values.retain(|(name, ..)| !(is_commisery || setup::is_selected()) || *name != "mode");
+    let psr::Inputs { mut clues, flags, signing_key } = psr::read()?;
+    clues.release_options = semantic_release::options()?;
+    let part = commisery::selected(has_release_inputs());
+    let (command, mut values) = match part {
+        Some(Part::Nothing) => {
+            console::warn(
+                "nothing was done: `validate-…` with no `command` selects commisery's check, \
+                 which is for pull requests; to release, add `command: release`",
+            );
+            return Ok(None);
+        }
+        Some(Part::Check) => (Command::Lint { targets: Vec::new(), title: None }, Vec::new()),
+        Some(Part::Bump) => commisery::bump()?,
+        None => (command(flags.noop)?, Vec::new()),
+    };
+    values.extend(TEXT_SETTINGS.map(|key| (key, key, input(key).map(Value::from))));
+    // Their `mode` is another than ours, and so is their `tag_format`.
+    values.retain(|(name, ..)| !(part.is_some() || setup::is_selected()) || *name != "mode");
+    values.retain(|(name, ..)| semantic_release::tag_format().is_none() || *name != "tag-format");
+    values.push(("repository_url", "remote-url", input("repository_url").map(Value::from)));
     values.extend(setup::settings()?);
     for (name, key) in SWITCHES.map(|key| (key, key)).into_iter().chain(LINT_SWITCHES) {
         let is_a_name = name == "tag" && matches!(command, Command::Publish(_));
@@ -80,23 +83,31 @@ pub fn read(start: Option<PathBuf>) -> Result<Option<Asked>> {
     let overrides =
         values.into_iter().filter_map(|(name, key, value)| Some(Override { key, value: value?, origin: origin(name) }));
     let force = if matches!(command, Command::Bump { .. }) { Ok(None) } else { parsed("force") };
+    let only_tells = part == Some(Part::Bump) && command != Command::Release;
     let request = Request {
         package: input("package"),
-        branch: input("branch"),
+        branch: input("branch").or_else(|| variable("GITHUB_REF").filter(|_| only_tells)),
         force: force.clone().unwrap_or_default(),
         prerelease: boolean("prerelease")?.unwrap_or(false),
         prerelease_token: parsed("prerelease_token")?,
         build_metadata: parsed("build_metadata")?,
         only_finishes: false,
     };
-    let directory = input("directory").map(|directory| start.clone().unwrap_or_default().join(directory)).or(start);
+    let directory = input("directory")
+        .or(input("working_directory"))
+        .map(|directory| start.clone().unwrap_or_default().join(directory))
+        .or(start);
     // commisery's default file need not exist.
     let config_file = input("config_file")
         .or(input("config").filter(|name| name != ".commisery.yml"))
         .map(PathBuf::from)
         .or(flags.config.clone());
     let is_its_file = matches!(command, Command::Lint { .. }) && input("config").is_some();
-    let dialect = if is_commisery || is_its_file {
+    let dialect = if part == Some(Part::Bump) {
+        Dialect::CommiseryBump
+    } else if semantic_release::is_selected() {
+        Dialect::SemanticRelease
+    } else if part.is_some() || is_its_file {
         Dialect::Commisery
     } else if input("python_min").is_some() && matches!(command, Command::Setup(_)) {
         Dialect::Wipac
@@ -114,7 +125,13 @@ pub fn read(start: Option<PathBuf>) -> Result<Option<Asked>> {
         overrides: overrides.collect(),
         request,
     };
-    Ok(Some(Asked { command, options, flags, bad_force: force.err() }))
+    Ok(Some(Asked {
+        needs_no_checkout: command.only_judges() || part.is_some(),
+        command,
+        options,
+        flags,
+        bad_force: force.err(),
+    }))
 }
 
 fn index_login() -> Login {
@@ -136,10 +153,8 @@ fn index_settings() -> Vec<Given> {
     ]
 }
 
-/// A step that was that check must never release, so its inputs select it unless one of ours says otherwise.
-fn is_commiserys_check() -> bool {
-    let is_given = |name: &str| input(name).is_some();
-    let mut its_own = ["token", "config"].into_iter().chain(LINT_SWITCHES.map(|(name, _)| name));
+/// Those of tagwright and of the other tools that it replaces, but for commisery.
+fn has_release_inputs() -> bool {
     let others = [
         "command",
         "force",
@@ -153,7 +168,7 @@ fn is_commiserys_check() -> bool {
         "python_min",
     ];
     let mut ours = TEXT_SETTINGS.into_iter().chain(SWITCHES).chain(LISTS.map(|(name, _)| name)).chain(others);
-    its_own.any(is_given) && !psr::is_any_given() && !ours.any(|name| name != "mode" && is_given(name))
+    psr::is_any_given() || semantic_release::is_selected() || ours.any(|name| name != "mode" && input(name).is_some())
 }
 
 fn command(is_dry: bool) -> Result<Command> {

@@ -1,9 +1,11 @@
 //! What the container runs: inputs in; outputs, annotations and the job summary out.
 
+mod commisery;
 mod inputs;
 mod outputs;
 mod own_checkout;
 mod psr;
+mod semantic_release;
 mod setup;
 
 use std::io::Write;
@@ -24,12 +26,14 @@ pub fn run(start: Option<PathBuf>) -> Result<()> {
     let mut page = String::new();
     let mut title = Some("The step failed");
     let outcome = inputs::read(start).and_then(|asked| {
-        let Some(inputs::Asked { command, mut options, flags, bad_force }) = asked else { return Ok(()) };
-        let _checkout = command.only_judges().then(|| own_checkout::provide(&mut options)).transpose()?;
+        let Some(inputs::Asked { command, mut options, flags, bad_force, needs_no_checkout }) = asked else {
+            return Ok(());
+        };
+        let _checkout = needs_no_checkout.then(|| own_checkout::provide(&mut options)).transpose()?;
         if command == Command::Release {
             title = Some("The release stopped");
         }
-        let mut session = Session::open(options, command.trust())?;
+        let mut session = Session::open_workspace(options, command.trust())?;
         match bad_force {
             // That Action goes on too, and workflows pass it words such as `auto`.
             Some(error) if session.settings.generation.is_some() => {
@@ -39,6 +43,7 @@ pub fn run(start: Option<PathBuf>) -> Result<()> {
             None => {}
         }
         flags.steer(&mut session)?;
+        semantic_release::steer(&mut session);
         if flags.verbose > 1 {
             console::set_verbosity(1);
         }
@@ -50,7 +55,12 @@ pub fn run(start: Option<PathBuf>) -> Result<()> {
                 Slot::Empty => {}
                 Slot::Plan(report) => {
                     page = summary::report(report);
-                    values = outputs::of(session, report, command != Command::Release, flags.noop)?;
+                    values = outputs::of(
+                        session,
+                        report,
+                        command != Command::Release || session.settings.is_dry,
+                        flags.noop,
+                    )?;
                     if let Some(skip) = report.plan.skipped.as_ref().filter(|_| flags.strict) {
                         let error = Error::refused(format!("nothing to release: {}", skip.reason));
                         return Err(error.help("without the input `strict` this is no error").exiting_with(2));

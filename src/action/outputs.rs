@@ -5,14 +5,12 @@ use std::hash::{BuildHasher, RandomState};
 
 use serde_json::{Value, json};
 
+use super::{commisery, semantic_release};
 use crate::environment::variable;
 use crate::error::Result;
 use crate::notes;
 use crate::report::{Report, console};
 use crate::session::Session;
-
-/// Linux allows 128 KiB in one environment variable, which is how later steps pass the notes on.
-const NOTES_BYTES: usize = 60_000;
 
 pub type Outputs = BTreeMap<&'static str, String>;
 
@@ -22,12 +20,14 @@ pub fn blank() -> Outputs {
     let others = [
         ("released", "false"),
         ("would_release", "false"),
+        ("new_release_published", "false"),
         ("is_prerelease", "false"),
         ("bump", "none"),
         ("releases", "[]"),
         ("python_versions", "[]"),
     ];
-    empty.map(|name| (name, "")).into_iter().chain(others).map(|(name, value)| (name, value.to_owned())).collect()
+    let empty = empty.into_iter().chain(semantic_release::OUTPUTS).chain(commisery::OUTPUTS);
+    empty.map(|name| (name, "")).chain(others).map(|(name, value)| (name, value.to_owned())).collect()
 }
 
 /// With `pretends`, a preview reports what it would release as released.
@@ -36,9 +36,10 @@ pub fn of(session: &Session, report: &Report, is_preview: bool, pretends: bool) 
     // A release that failed has a plan too, but nothing to show for it.
     let releases = if is_preview || report.is_released() { report.releases() } else { Vec::new() };
     let current = plan.resting.clone().or(plan.current.clone()).unwrap_or_default();
-    let label = releases.last().map_or(&current, |(release, _)| &release.label);
+    let headline = releases.iter().rfind(|(release, _)| release.package.name == plan.package.name).or(releases.last());
+    let label = headline.map_or(&current, |(release, _)| &release.label);
     let listed = releases.iter().map(|(release, _)| {
-        json!({"package": plan.package, "path": plan.path, "version": release.label.version, "tag": release.label.tag})
+        json!({"package": release.package.name, "path": release.package.path(), "version": release.label.version, "tag": release.label.tag})
     });
     let mut outputs = blank();
     outputs.extend([
@@ -48,28 +49,31 @@ pub fn of(session: &Session, report: &Report, is_preview: bool, pretends: bool) 
         ("tag", label.tag.clone()),
         ("is_prerelease", label.is_prerelease.to_string()),
         ("previous_version", current.version.clone()),
+        ("current-version", plan.current.as_ref().map(|label| label.tag.clone()).unwrap_or_default()),
         ("build_id", plan.build_id.clone()),
         ("releases", listed.collect::<Value>().to_string()),
     ]);
-    let Some((release, done)) = releases.last() else { return Ok(outputs) };
+    let Some((release, done)) = headline else { return Ok(outputs) };
     let notes = crate::report::notes(release, *done);
     outputs.extend([
         ("previous_version", release.previous.clone().unwrap_or_default()),
         ("bump", release.bump.to_owned()),
-        ("release_notes", notes::shortened(notes, NOTES_BYTES, "The list goes on in the changelog.")),
-        ("release_notes_file", write_notes(session, notes)?),
+        ("release_notes", notes::shortened(notes, notes::VARIABLE_BYTES, notes::CUT_SHORT)),
+        ("release_notes_file", write_notes(session, &release.package.directory, notes)?),
     ]);
     if let Some(done) = done {
         outputs.extend([("commit_sha", done.commit.to_string()), ("link", done.link.clone().unwrap_or_default())]);
         outputs.insert("build_id", label.version.clone());
     }
+    outputs.extend(semantic_release::outputs(release, &outputs));
+    outputs.extend(commisery::outputs(release, *done));
     Ok(outputs)
 }
 
 /// In `.git`, which later steps can read and `git status` ignores. The path is relative because
 /// the runner does not translate a container's paths back.
-fn write_notes(session: &Session, notes: &str) -> Result<String> {
-    let directory = fs_err::canonicalize(session.repo.git_directory())?.join("tagwright").join(&session.directory);
+fn write_notes(session: &Session, package_directory: &str, notes: &str) -> Result<String> {
+    let directory = fs_err::canonicalize(session.repo.git_directory())?.join("tagwright").join(package_directory);
     let file = directory.join("release-notes.md");
     fs_err::create_dir_all(directory)?;
     fs_err::write(&file, console::masked(notes) + "\n")?;

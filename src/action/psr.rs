@@ -50,7 +50,7 @@ pub fn read() -> Result<Inputs> {
     }
     let committer =
         input("git_committer_name").zip(input("git_committer_email")).map(|(name, email)| Person { name, email });
-    let clues = Clues { majors, defines: flags.define.clone(), committer, is_action: true, compat: None };
+    let clues = Clues { majors, defines: flags.define.clone(), committer, is_action: true, ..Clues::default() };
     Ok(Inputs { clues, flags, signing_key })
 }
 

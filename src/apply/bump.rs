@@ -4,17 +4,17 @@ use super::refs::refusal;
 use crate::error::Result;
 use crate::git::Pushed;
 use crate::history::CommitId;
-use crate::plan::Bump;
+use crate::plan::Edit;
 use crate::session::Session;
 
 /// The branch must still be at `tip`.
-pub fn push_bump(session: &Session, branch: &str, tip: CommitId, bump: &Bump) -> Result<CommitId> {
+pub fn push_bump(session: &Session, branch: &str, tip: CommitId, versions: &str, edits: &[Edit]) -> Result<CommitId> {
     let identity = session.committer()?;
-    let files = bump.stamps.edits.iter().map(|edit| (edit.path.as_str(), edit.content.as_slice()));
+    let files = edits.iter().map(|edit| (edit.path.as_str(), edit.content.as_slice()));
     let commit = session.repo.commit_contents(
         tip,
         files,
-        &format!("chore: bump the version to {}\n", bump.version),
+        &format!("chore: bump the version to {versions}\n"),
         &identity,
         &session.signing(),
     )?;

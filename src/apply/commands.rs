@@ -3,6 +3,7 @@
 use super::{Run, Streams};
 use crate::environment::variable;
 use crate::error::{Error, Kind, Result};
+use crate::notes;
 use crate::shell::Script;
 
 /// What tells setuptools-scm and hatch-vcs, PDM, and Poetry's and uv's plugins the version.
@@ -37,10 +38,23 @@ impl Run<'_> {
     fn script(&self, text: &str, name: &str) -> Result<Script> {
         let mut script = Script::new(self.session.config(), text, name, &self.root()?.join(&self.session.directory));
         let (command, label) = (&mut script.command, &self.release.label);
-        command.env("NEW_VERSION", &label.version).env("NEW_TAG", &label.tag).env("PACKAGE_NAME", &self.plan.package);
-        command.env("PREVIOUS_VERSION", self.release.previous.as_deref().unwrap_or_default());
         command
-            .envs(VERSION_OVERRIDES.iter().filter(|_| self.plan.is_versioned_by_tags).map(|it| (it, &label.version)));
+            .env("NEW_VERSION", &label.version)
+            .env("NEW_TAG", &label.tag)
+            .env("PACKAGE_NAME", &self.release.package.name);
+        command.env("PREVIOUS_VERSION", self.release.previous.as_deref().unwrap_or_default());
+        command.envs(
+            VERSION_OVERRIDES
+                .iter()
+                .filter(|_| self.release.package.is_versioned_by_tags)
+                .map(|it| (it, &label.version)),
+        );
+        let (previous_tag, previous_commit) = self.release.previous_release.clone().unzip();
+        command.env("PREVIOUS_TAG", previous_tag.unwrap_or_default());
+        command.env("PREVIOUS_COMMIT", previous_commit.map(|commit| commit.to_string()).unwrap_or_default());
+        command.env("RELEASE_COMMIT", self.commit.to_string()).env("RELEASE_BUMP", self.release.bump);
+        command.env("RELEASE_BRANCH", &self.release.branch).env("RELEASE_CHANNEL", &self.release.channel);
+        command.env("RELEASE_NOTES", notes::shortened(&self.release.notes, notes::VARIABLE_BYTES, notes::CUT_SHORT));
         match self.narrator.streams {
             Streams::Stderr => command.stdout(std::io::stderr()),
             Streams::Stdout => command.stdout(std::io::stdout()).stderr(std::io::stdout()),

@@ -8,6 +8,7 @@ use crate::config::Glob;
 use crate::error::{Error, Result};
 use crate::git::Identity;
 use crate::history::CommitId;
+use crate::plan::Step;
 use crate::report::console;
 use crate::shell::Script;
 use crate::workspace;
@@ -31,7 +32,10 @@ impl Run<'_> {
 
     pub(super) fn files_to_commit(&self, paths: &[String], extra: &[Glob]) -> Result<Vec<String>> {
         // The backup also names the files that the build has deleted.
-        let mut all = [paths.to_vec(), self.extra_files(extra)?, self.backup.paths()].concat();
+        let is_edited =
+            |path: &String| self.release.steps.iter().any(|it| matches!(it, Step::Write(edit) if edit.path == *path));
+        let mut all = [paths.to_vec(), self.extra_files(extra)?].concat();
+        all.extend(self.backup.paths().into_iter().filter(|path| !is_edited(path)));
         all.sort();
         all.dedup();
         // Where the commit is what `git add` would give, ignored files stay out.
@@ -40,11 +44,11 @@ impl Run<'_> {
     }
 
     pub(super) fn extra_files(&self, patterns: &[Glob]) -> Result<Vec<String>> {
-        let (root, directory) = (&self.session.repo.root, &self.session.directory);
+        let root = &self.session.repo.root;
         let expand = |pattern: &Glob| {
             let below = Glob::try_from(format!("{}/**", pattern.as_str())).ok();
-            let below = below.filter(|_| root.join(directory).join(pattern.as_str()).is_dir());
-            workspace::expand(root, directory, below.as_ref().unwrap_or(pattern))
+            let below = below.filter(|_| root.join(pattern.as_str()).is_dir());
+            workspace::expand(root, "", below.as_ref().unwrap_or(pattern))
         };
         let found: Result<Vec<_>> = patterns.iter().map(expand).collect();
         Ok(found.map_err(|error| error.setting("commit-files"))?.concat())

@@ -59,7 +59,7 @@ impl<'a> Delivery<'a> {
 
 impl Run<'_> {
     pub(super) fn planned(&self) -> Planned {
-        Planned { name: self.plan.declared_name.clone(), version: self.release.label.version.clone() }
+        Planned { name: self.release.package.declared_name.clone(), version: self.release.label.version.clone() }
     }
 
     pub(super) fn check_distributions(&mut self, patterns: &[Glob], stage: Stage) -> Result<()> {

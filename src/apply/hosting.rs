@@ -4,7 +4,7 @@ use super::{Run, refs};
 use crate::error::Result;
 use crate::forge::{NewRelease, Reach};
 use crate::notes;
-use crate::plan::{Release, State};
+use crate::plan::{Release, State, Step};
 use crate::report::console;
 
 /// Below GitHub's 125,000 characters however they are counted.
@@ -24,13 +24,25 @@ impl<'a> Run<'a> {
     }
 
     fn description(&self) -> NewRelease<'a> {
-        let Release { label, notes, notes_ending, is_latest, .. } = self.release;
+        let Release { label, notes, notes_ending, is_latest, is_held_back, .. } = self.release;
         let notes = notes::shortened(self.generated_notes.as_ref().unwrap_or(notes), NOTES_BYTES, notes_ending);
-        NewRelease { tag: &label.tag, notes, is_prerelease: label.is_prerelease, is_latest: *is_latest }
+        let notes = if self.session.config().release_notes { notes } else { String::new() };
+        NewRelease {
+            tag: &label.tag,
+            notes,
+            is_prerelease: label.is_prerelease || *is_held_back,
+            is_latest: *is_latest,
+            discussion_category: self.session.config().discussion_category.as_deref(),
+        }
     }
 
     pub(super) fn create_release(&mut self, as_draft: bool) -> Result<()> {
-        let reach = if self.release.state == State::New { Reach::FirstPage } else { Reach::All };
+        let makes_tag = self.release.steps.iter().any(|step| matches!(step, Step::TagByApi | Step::TagByPush));
+        let reach = if self.release.state == State::New || (makes_tag && self.session.membership.is_some()) {
+            Reach::FirstPage
+        } else {
+            Reach::All
+        };
         let hosted = self.session.forge()?.find_or_create(&self.description(), as_draft, reach);
         self.hosted = Some(hosted.map_err(refs::with_release_remedy)?);
         // What was found may be a draft, although none was asked for.

@@ -60,34 +60,52 @@ pub enum Outcome {
 pub struct Done {
     pub commit: CommitId,
     pub link: Option<String>,
+    /// The forge's number for the release, if this run has seen it.
+    pub hosted_id: Option<u64>,
     /// Set where GitHub wrote them.
     pub notes: Option<String>,
     /// False for an earlier release that stays a draft for want of its assets.
     pub is_complete: bool,
 }
 
-pub fn apply(session: &Session, plan: &Plan, narrator: &Narrator) -> Result<Outcome> {
+/// `packages` are the sessions of the plan's packages.
+pub fn apply(packages: &[Session], plan: &Plan, narrator: &Narrator) -> Result<Outcome> {
     if let Some(obstacle) = plan.obstacles.first() {
         return Err(obstacle.clone());
     }
+    let Some(first) = packages.first() else { return Ok(Outcome::Applied(Vec::new())) };
     if let Some(commit) = plan.move_to {
-        move_checkout(session, commit)?;
+        move_checkout(packages, commit)?;
     }
-    let mut done = Vec::new();
-    for release in &plan.releases {
-        let mut run = Run::new(session, plan, release, narrator)?;
-        match run.all_steps() {
-            Ok(Progress::Made) => done.push(run.done()),
-            Ok(Progress::BranchMoved) => return run.restore().map(|()| Outcome::BranchMoved),
+    for tag in &plan.promotions {
+        first.github()?.promote(tag)?;
+        console::note(&format!("`{tag}` is no prerelease any more"));
+    }
+    let session_of =
+        |release: &Release| packages.iter().find(|it| it.directory == release.package.directory).unwrap_or(first);
+    let mut runs: Vec<Run> =
+        plan.releases.iter().map(|it| Run::new(session_of(it), it, narrator)).collect::<Result<_>>()?;
+    for (position, step) in plan.schedule() {
+        let (session, release) = (runs[position].session, runs[position].release);
+        match runs[position].take(step) {
+            Ok(Progress::Made) => {}
+            Ok(Progress::BranchMoved) => {
+                return runs.iter_mut().try_for_each(Run::restore).map(|()| Outcome::BranchMoved);
+            }
             Err(error) if release.is_optional && error.kind == Kind::Blocked => {
                 return Ok(Outcome::Refused { tag: release.label.tag.clone(), cause: error.message });
             }
             Err(error) => {
-                run.restore().unwrap_or_else(|second| console::warn(&second.message));
-                return Err(error);
+                runs.iter_mut().filter_map(|run| run.restore().err()).for_each(|second| console::warn(&second.message));
+                return Err(session.blame(error));
             }
         }
+        if let Step::Commit { .. } = step {
+            let commit = runs[position].commit;
+            runs.iter_mut().filter(|run| run.release.state == State::New).for_each(|run| run.commit = commit);
+        }
     }
+    let done: Vec<Done> = runs.into_iter().map(Run::done).collect();
     match plan.releases.last().filter(|_| done.iter().all(|done: &Done| !done.is_complete)) {
         Some(release) => Err(Error::remote(format!("`{}` is still {}", release.label.tag, release.unfinished_state()))
             .help("run its own job again, or upload its files and publish it by hand")),
@@ -96,11 +114,13 @@ pub fn apply(session: &Session, plan: &Plan, narrator: &Narrator) -> Result<Outc
 }
 
 /// In a job, an earlier step may have generated the `commit-files` again; the released ones win.
-fn move_checkout(session: &Session, commit: CommitId) -> Result<()> {
-    let config = session.config();
-    let is_extra =
-        |path: &str| config.commit_staged || workspace::matches_any(&session.directory, &config.commit_files, path);
-    session.repo.advance(commit, |path| session.environment.job.is_running() && is_extra(path))
+fn move_checkout(packages: &[Session], commit: CommitId) -> Result<()> {
+    let is_extra = |session: &Session, path: &str| {
+        session.config().commit_staged
+            || workspace::matches_any(&session.directory, &session.config().commit_files, path)
+    };
+    let is_expendable = |path: &str| packages.iter().any(|it| it.environment.job.is_running() && is_extra(it, path));
+    packages.first().map_or(Ok(()), |session| session.repo.advance(commit, is_expendable))
 }
 
 #[derive(PartialEq)]
@@ -112,7 +132,6 @@ enum Progress {
 /// One release on its way.
 struct Run<'a> {
     session: &'a Session,
-    plan: &'a Plan,
     release: &'a Release,
     narrator: &'a Narrator,
     identity: Identity,
@@ -131,9 +150,11 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(session: &'a Session, plan: &'a Plan, release: &'a Release, narrator: &'a Narrator) -> Result<Self> {
-        let config = session.config();
-        Ok(Self {
+    fn new(session: &'a Session, release: &'a Release, narrator: &'a Narrator) -> Result<Self> {
+        let stages =
+            release.steps.iter().any(|step| matches!(step, Step::Commit { .. } | Step::Stage { .. } | Step::Write(_)));
+        let is_alone = session.membership.is_none();
+        let mut run = Self {
             identity: session.committer()?,
             commit: release.commit,
             backup: Backup::new(&session.repo.root),
@@ -142,36 +163,41 @@ impl<'a> Run<'a> {
             narrator,
             copy: None,
             assets: assets::Files::default(),
-            staging: config.commit_staged.then(|| session.repo.staging()).transpose()?,
+            staging: (session.config().commit_staged && (stages || is_alone))
+                .then(|| session.repo.staging())
+                .transpose()?,
             delivery: None,
             lacks_assets: false,
             hosted: None,
             session,
-            plan,
             release,
-        })
+        };
+        for step in &release.steps {
+            if let Step::Commit { extra, .. } = step {
+                run.extra_files(extra)?.iter().try_for_each(|path| run.backup.keep(path))?;
+            }
+        }
+        Ok(run)
     }
 
-    fn all_steps(&mut self) -> Result<Progress> {
-        for step in &self.release.steps {
-            if let Step::Commit { extra, .. } = step {
-                self.extra_files(extra)?.iter().try_for_each(|path| self.backup.keep(path))?;
-            }
+    fn take(&mut self, step: &Step) -> Result<Progress> {
+        // After a push, the checkout follows before anything may stop the run.
+        if !matches!(step, Step::Advance) {
+            interrupt::check()?;
         }
-        for step in &self.release.steps {
-            // After a push, the checkout follows before anything may stop the run.
-            if !matches!(step, Step::Advance) {
-                interrupt::check()?;
-            }
-            if self.lacks_assets && !step.works_without_assets() {
-                continue;
-            }
+        let mut progress = Progress::Made;
+        if !self.lacks_assets || step.works_without_assets() {
             (self.narrator.announce)(self.release, step);
-            if self.step(step)? == Progress::BranchMoved {
-                return Ok(Progress::BranchMoved);
+            progress = self.step(step)?;
+        }
+        if self.release.steps.last().is_some_and(|last| std::ptr::eq(last, step)) && progress == Progress::Made {
+            // What a later release does wrong undoes nothing of this one.
+            (self.copy, self.staging) = (None, None);
+            if self.release.state != State::New {
+                self.backup.forget();
             }
         }
-        Ok(Progress::Made)
+        Ok(progress)
     }
 
     fn step(&mut self, step: &Step) -> Result<Progress> {
@@ -208,7 +234,7 @@ impl<'a> Run<'a> {
             Step::Detach => {
                 self.copy = None;
                 repo.detach()?;
-                move_checkout(self.session, self.commit)?;
+                move_checkout(std::slice::from_ref(self.session), self.commit)?;
             }
             Step::TagLocally | Step::TagByPush | Step::TagByApi => {
                 self.is_tagged = true;
@@ -245,6 +271,7 @@ impl<'a> Run<'a> {
             commit: self.commit,
             notes: self.generated_notes,
             is_complete: !self.lacks_assets && self.hosted.as_ref().is_none_or(|hosted| !hosted.draft),
+            hosted_id: self.hosted.as_ref().map(|hosted| hosted.id),
             link: self.hosted.map(|hosted| hosted.html_url).or_else(|| self.release.link.clone()),
         }
     }

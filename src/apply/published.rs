@@ -79,7 +79,7 @@ pub fn post_notes(session: &Session, mut release: NewRelease) -> Result<String> 
     if !session.remote()?.list()?.tags().contains_key(release.tag) {
         return Err(Error::usage(format!("the remote has no tag `{}`", release.tag)).help("push it first"));
     }
-    release.notes = notes::shortened(&release.notes, NOTES_BYTES, "The list goes on in the changelog.");
+    release.notes = notes::shortened(&release.notes, NOTES_BYTES, notes::CUT_SHORT);
     let forge = session.forge()?;
     let hosted = forge.find_or_create(&release, false, Reach::All)?;
     if hosted.body.as_ref() != Some(&release.notes) {

@@ -191,7 +191,7 @@ pub struct Shared {
     /// Read this configuration file, in TOML, YAML or JSON
     #[arg(long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
-    /// Fail unless this is the package's name
+    /// In a workspace, the packages to work on, with commas between them
     #[arg(long, global = true, value_name = "NAME")]
     pub package: Option<String>,
     /// Take this as the branch, as for a detached HEAD

@@ -6,15 +6,21 @@ use serde_json::{Value, json};
 
 use super::Format;
 use crate::error::Result;
-use crate::gather::discover;
+use crate::gather::{Packages, discover, name_of};
 use crate::report::console::{self, DIM, plain};
 use crate::report::json;
 use crate::session::Session;
 
-pub fn run(session: &Session, format: Format) -> Result<()> {
+pub fn run(session: &Session, packages: &Packages, format: Format) -> Result<()> {
     let settings = &session.settings;
     let origin = |key: &str| settings.origin(key).unwrap_or_else(|| "default".to_owned());
     let project = discover(session, session.repo.head()?)?;
+    let members = packages.all().iter().enumerate().filter(|_| packages.is_workspace()).map(|(position, package)| {
+        let needs: Vec<&str> =
+            packages.ties.needs_of(position).iter().map(|&other| name_of(&packages.all()[other])).collect();
+        let path = if package.directory.is_empty() { "." } else { &package.directory };
+        json!({"name": name_of(package), "path": path, "tag_format": package.config().tag_format, "depends_on": needs})
+    });
     if format == Format::Json {
         let values = settings.values().into_iter().map(|(key, value)| {
             let entry = json!({"value": value, "origin": origin(&key)});
@@ -24,7 +30,7 @@ pub fn run(session: &Session, format: Format) -> Result<()> {
             .files
             .iter()
             .map(|it| json!({"path": it.text.path, "line": it.place().line, "version": it.written()}));
-        let found = json!({"name": project.name, "version_files": files.collect::<Value>(), "changelog": project.changelog.path});
+        let found = json!({"name": project.name, "version_files": files.collect::<Value>(), "changelog": project.changelog.path, "packages": members.collect::<Value>()});
         let all = json!({"schema": 1, "file": settings.file, "settings": values.collect::<Value>(), "found": found});
         return console::data(&json::text(&all));
     }
@@ -40,6 +46,10 @@ pub fn run(session: &Session, format: Format) -> Result<()> {
     }
     if project.files.is_empty() {
         page.push_str("# no version files\n");
+    }
+    for mut member in members {
+        member.as_object_mut().into_iter().for_each(|table| table.retain(|_, value| !value.is_null()));
+        _ = writeln!(page, "# package: {}", plain(&toml(&member)));
     }
     project.warnings.iter().for_each(|warning| console::warn(warning));
     console::show(&page)

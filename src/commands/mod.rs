@@ -19,9 +19,9 @@ use crate::apply::Ownership;
 use crate::config::{Settings, Strategy};
 use crate::error::Result;
 use crate::forge::Trust;
-use crate::gather::{self, Purpose, gather};
+use crate::gather::{self, Intent, Packages, Purpose};
 use crate::interrupt;
-use crate::plan::{Description, Facts, Plan, next_version, plan_verbatim};
+use crate::plan::{Description, Facts, Member, Plan, next_version, plan_verbatim};
 use crate::report::{Slot, console};
 use crate::session::{Options, Session};
 use crate::version::{Rule, Version};
@@ -75,7 +75,7 @@ pub enum Format {
 }
 
 pub fn run(command: &Command, format: Format, options: Options) -> Result<()> {
-    execute(command, format, &mut Session::open(options, command.trust())?, |_, _| Ok(()))
+    execute(command, format, &mut Session::open_workspace(options, command.trust())?, |_, _| Ok(()))
 }
 
 /// `then` runs whatever the outcome, and before the checkout goes back to its owner.
@@ -92,22 +92,42 @@ pub fn execute(
         session.reconfigure(gather::trusted_commit(session)?)?;
     }
     let mut slot = Slot::Empty;
-    let outcome = match *command {
-        Command::Plan | Command::DryRun => plan::run(session, format, &mut slot),
-        Command::Next { current, tag } => next::run(session, format, current, tag, &mut slot),
-        Command::Release => release::run(session, format, &mut slot),
-        Command::Changelog { stdout } => changelog::run(session, format, stdout),
-        Command::Config => config::run(session, format),
-        Command::Migrate => migrate::run(session, format),
-        Command::Notes(ref asked) => notes::run(session, format, asked),
-        Command::Publish(ref asked) => publish::run(session, format, asked, &mut slot),
-        Command::Setup(extent) => setup::run(session, format, extent, &mut slot),
-        Command::Check(ref asked) => check::run(session, format, asked, &mut slot),
-        Command::Lint { ref targets, ref title } => lint::run(session, format, targets, title.as_deref(), &mut slot),
-        Command::Id { writes } => id::run(session, format, writes, &mut slot),
-        Command::Bump { ref rule, is_dry } => bump::run(session, format, rule, is_dry, &mut slot),
-    };
+    let outcome = dispatch(command, format, session, &mut slot);
     outcome.and(then(session, &slot)).map_err(|error| session.settings.locate(error))
+}
+
+fn dispatch(command: &Command, format: Format, session: &Session, slot: &mut Slot) -> Result<()> {
+    let intent = match command {
+        Command::Lint { targets, title } => return lint::run(session, format, targets, title.as_deref(), slot),
+        Command::Release if !session.settings.is_dry => Intent::Release,
+        Command::Release | Command::Plan | Command::DryRun => Intent::Preview,
+        Command::Check(_) | Command::Bump { .. } | Command::Setup(_) => Intent::Edit,
+        _ => Intent::Read,
+    };
+    let mut packages = Packages::find(session, intent)?;
+    let (one, or_root) = (|| packages.one(), || packages.one().unwrap_or(session));
+    let with = |session: &Session, outcome: Result<()>| outcome.map_err(|error| session.settings.locate(error));
+    match *command {
+        Command::Release if intent == Intent::Release => release::run(&packages, format, slot),
+        Command::Release | Command::Plan | Command::DryRun => plan::run(&packages, format, slot),
+        Command::Next { current, tag } => {
+            packages.narrow_to_one()?;
+            next::run(&packages, format, current, tag, slot)
+        }
+        Command::Changelog { stdout: false } if format != Format::Json => {
+            packages.selected().try_for_each(|package| with(package, changelog::run(package, format, false)))
+        }
+        Command::Changelog { stdout } => with(one()?, changelog::run(one()?, format, stdout)),
+        Command::Config => config::run(or_root(), &packages, format),
+        Command::Migrate => migrate::run(or_root(), format),
+        Command::Notes(ref asked) => notes::run(packages.owner_of(asked.tag.as_deref())?, format, asked),
+        Command::Publish(ref asked) => publish::run(&packages, format, asked, slot),
+        Command::Setup(extent) => with(or_root(), setup::run(or_root(), format, extent, slot)),
+        Command::Check(ref asked) => check::run(&packages, format, asked, slot),
+        Command::Id { writes } => with(one()?, id::run(one()?, format, writes, slot)),
+        Command::Bump { ref rule, is_dry } => bump::run(&packages, format, rule, is_dry, slot),
+        Command::Lint { .. } => Ok(()),
+    }
 }
 
 /// HEAD by its nearest tag; `rehearsal` is the local part of tags that mark only a trial.
@@ -123,15 +143,21 @@ pub fn release_branch(session: &Session) -> Result<(), String> {
     gather::channel(session).map(drop)
 }
 
-fn make_plan(session: &Session, purpose: Purpose, refused_tag: Option<String>) -> Result<Plan> {
-    let config = session.config();
-    session.request.suits(config.strategy)?;
-    let plan = match config.strategy {
-        Strategy::Verbatim => plan_verbatim(config, &gather::verbatim::gather(session, purpose)?)?,
+fn make_plan(packages: &Packages, purpose: Purpose, refused_tag: Option<&str>) -> Result<Plan> {
+    let (session, all) = (packages.session, packages.all());
+    packages.selected().try_for_each(|it| it.request.suits(it.config().strategy).map_err(|error| it.blame(error)))?;
+    let plan = match session.config().strategy {
+        Strategy::Verbatim => plan_verbatim(session.config(), &gather::verbatim::gather(session, purpose)?)?,
         _ => {
-            let facts = Facts { refused_tag, ..gather(session, purpose)? };
-            let mut plan = crate::plan::plan(config, &session.request, &facts)?;
-            plan.warnings.extend(doubt(session, &facts));
+            let mut facts = gather::gather_packages(packages, purpose)?;
+            facts.iter_mut().for_each(|facts| facts.refused_tag = refused_tag.map(str::to_owned));
+            let members: Vec<Member> = all
+                .iter()
+                .zip(&facts)
+                .map(|(it, facts)| Member { config: it.config(), request: &it.request, facts })
+                .collect();
+            let mut plan = crate::plan::plan(&members, &packages.ties)?;
+            plan.warnings.extend(all.iter().zip(&facts).filter_map(|(package, facts)| doubt(package, facts)));
             plan
         }
     };

@@ -4,12 +4,11 @@ use serde_json::json;
 
 use super::{Format, make_plan};
 use crate::error::Result;
-use crate::gather::Purpose;
+use crate::gather::{Packages, Purpose};
 use crate::report::{Report, Slot, console, json};
-use crate::session::Session;
 
-pub fn run(session: &Session, format: Format, current: bool, as_tag: bool, slot: &mut Slot) -> Result<()> {
-    let plan = make_plan(session, if current { Purpose::Current } else { Purpose::Version }, None)?;
+pub fn run(packages: &Packages, format: Format, current: bool, as_tag: bool, slot: &mut Slot) -> Result<()> {
+    let plan = make_plan(packages, if current { Purpose::Current } else { Purpose::Version }, None)?;
     let label = if current { &plan.current } else { &plan.next };
     let version = label.as_ref().map(|label| &label.version);
     let tag = label.as_ref().map(|label| &label.tag).filter(|tag| !tag.is_empty());

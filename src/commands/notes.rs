@@ -28,7 +28,10 @@ pub fn run(session: &Session, format: Format, asked: &Asked) -> Result<()> {
         let is_prerelease = known.version.is_prerelease();
         let is_latest =
             !is_prerelease && facts.releases.iter().all(|it| it.version.is_prerelease() || it.version <= known.version);
-        let link = post_notes(session, NewRelease { tag: &known.tag, notes: notes.clone(), is_prerelease, is_latest })?;
+        let link = post_notes(
+            session,
+            NewRelease { tag: &known.tag, notes: notes.clone(), is_prerelease, is_latest, discussion_category: None },
+        )?;
         console::note(&format!("Posted the notes: {link}"));
     }
     match format {

@@ -2,12 +2,11 @@
 
 use super::{Format, make_plan};
 use crate::error::Result;
-use crate::gather::Purpose;
+use crate::gather::{Packages, Purpose};
 use crate::report::{Report, Slot, console, json, text, transcript};
-use crate::session::Session;
 
-pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
-    let report = Report { plan: make_plan(session, Purpose::Preview, None)?, done: None };
+pub fn run(packages: &Packages, format: Format, slot: &mut Slot) -> Result<()> {
+    let report = Report { plan: make_plan(packages, Purpose::Preview, None)?, done: None };
     match format {
         Format::Text => console::show(&text::plan(&report.plan))?,
         Format::Silent | Format::VersionFirst => {

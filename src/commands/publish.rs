@@ -1,14 +1,14 @@
 //! `publish`.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Format;
 use crate::apply::{Attachments, Delivery, checked_distributions};
 use crate::config::Stage;
 use crate::error::{Error, Result};
-use crate::gather::{Purpose, gather};
+use crate::gather::{Packages, Purpose, gather_each};
 use crate::index;
-use crate::plan::{Publication, Target, publication};
+use crate::plan::{Facts, Publication, Target, publication};
 use crate::report::{Brief, Slot, console, json};
 use crate::session::Session;
 
@@ -19,11 +19,31 @@ pub struct Asked {
     pub is_dry: bool,
 }
 
-pub fn run(session: &Session, format: Format, asked: &Asked, slot: &mut Slot) -> Result<()> {
+/// For a whole workspace, it publishes the packages that were released at the checked-out commit.
+pub fn run(packages: &Packages, format: Format, asked: &Asked, slot: &mut Slot) -> Result<()> {
+    let is_of_all = asked.tag.is_none() && packages.selected().count() > 1;
+    let sessions =
+        if is_of_all { packages.selected().collect() } else { vec![packages.owner_of(asked.tag.as_deref())?] };
+    let mut results = Vec::new();
+    for (session, facts) in sessions.iter().zip(gather_each(packages.session, &sessions, Purpose::BuildId)?) {
+        if !is_of_all || facts.releases.iter().any(|known| known.commit == facts.head) {
+            results.push(publish(session, &facts, asked, slot).map_err(|error| session.blame(error))?);
+        }
+    }
+    let mut result = results.last().cloned().ok_or_else(|| {
+        Error::usage("no package was released at this commit")
+            .help("name one with `--package`, or a release with `--tag`")
+    })?;
+    if packages.is_workspace() {
+        result["packages"] = results.into();
+    }
+    if format == Format::Json { console::data(&json::text(&result)) } else { Ok(()) }
+}
+
+fn publish(session: &Session, facts: &Facts, asked: &Asked, slot: &mut Slot) -> Result<Value> {
     let (config, root) = (session.config(), &session.repo.root);
-    let facts = gather(session, Purpose::BuildId)?;
     let Publication { tag, is_elsewhere, planned, stage, is_rehearsal } =
-        publication(config, &facts, asked.tag.as_deref(), asked.target, index::is_offered(&config.index))?;
+        publication(config, facts, asked.tag.as_deref(), asked.target, index::is_offered(&config.index))?;
     if stage.is_some() && session.environment.job.may_hold_foreign_code() {
         return Err(Error::usage(
             "under `pull_request_target` nothing goes to an index, as the files may be a stranger's",
@@ -56,6 +76,5 @@ pub fn run(session: &Session, format: Format, asked: &Asked, slot: &mut Slot) ->
     }
     let outputs = vec![("tag", tag.clone().unwrap_or_default()), ("version", planned.version.clone())];
     *slot = Slot::Brief(Brief { outputs, ..Brief::default() });
-    let result = json!({"tag": tag, "version": planned.version, "files": count, "index_files": distributions.len()});
-    if format == Format::Json { console::data(&json::text(&result)) } else { Ok(()) }
+    Ok(json!({"tag": tag, "version": planned.version, "files": count, "index_files": distributions.len()}))
 }

@@ -3,18 +3,17 @@
 use super::{Format, make_plan};
 use crate::apply::{Narrator, Outcome, Streams, apply};
 use crate::error::{Error, Result};
-use crate::gather::Purpose;
+use crate::gather::{Packages, Purpose};
 use crate::plan::Plan;
 use crate::report::{Report, Slot, console, json, text, transcript};
-use crate::session::Session;
 
 /// A lost race calls for a new plan, and so does an earlier release that the remote refuses.
 const MAX_PLANS: usize = 4;
 
-pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
-    let (mut refused_tag, mut has_printed) = (None, false);
+pub fn run(packages: &Packages, format: Format, slot: &mut Slot) -> Result<()> {
+    let (mut refused_tag, mut has_printed) = (None::<String>, false);
     for _ in 0..MAX_PLANS {
-        let mut report = Report { plan: make_plan(session, Purpose::Release, refused_tag.clone())?, done: None };
+        let mut report = Report { plan: make_plan(packages, Purpose::Release, refused_tag.as_deref())?, done: None };
         let narrator = if format == Format::Transcript {
             console::data(&transcript::opening(&report.plan))?;
             Narrator { announce: |_, step| _ = console::data(&transcript::step(step)), streams: Streams::Stdout }
@@ -24,11 +23,19 @@ pub fn run(session: &Session, format: Format, slot: &mut Slot) -> Result<()> {
                 has_printed = print_version_first(&report.plan, format)?;
             }
             Narrator {
-                announce: |release, step| console::step(&release.label.tag, &step.to_string()),
+                announce: match packages.is_workspace() {
+                    true => |release, step| {
+                        console::step(
+                            if step.is_shared() { "workspace" } else { &release.label.tag },
+                            &step.to_string(),
+                        )
+                    },
+                    false => |release, step| console::step(&release.label.tag, &step.to_string()),
+                },
                 streams: if format == Format::VersionFirst { Streams::AsTheyAre } else { Streams::Stderr },
             }
         };
-        let ending = match apply(session, &report.plan, &narrator) {
+        let ending = match apply(packages.all(), &report.plan, &narrator) {
             Ok(Outcome::BranchMoved) => {
                 console::note("the remote has changed meanwhile; looking again\n");
                 None
@@ -65,6 +72,9 @@ fn announce(report: &Report, format: Format) -> Result<()> {
     }
     match (format, report.releases().last()) {
         (Format::Json, _) => console::data(&json::text(&json::report(report))),
+        (Format::Text, _) if report.plan.idle.is_some() => console::data(
+            &report.releases().iter().map(|(release, _)| format!("{}\n", release.label.tag)).collect::<String>(),
+        ),
         (Format::Text, Some((release, _))) => console::data(&format!("{}\n", release.label.version)),
         _ => Ok(()),
     }

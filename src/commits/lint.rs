@@ -6,7 +6,7 @@ use regex::Regex;
 use serde::{Deserialize, Serialize};
 
 use super::trailers::{self, BREAKING, Ending};
-use super::{RELEASE_TRAILER, Rules, conventional, trailer};
+use super::{Ignored, RELEASE_TRAILER, Reading, Rules, conventional, trailer};
 use crate::config::Lint;
 use crate::history::Commit;
 use crate::version::{Level, Version};
@@ -166,6 +166,30 @@ pub fn judge(text: &str, lint: &Lint, rules: &Rules) -> Judgement {
         level: read.changes.iter().map(|change| change.level).fold(stated, Level::max),
         is_revert: kind == "revert",
     }
+}
+
+/// The changes of the commits that keep the rules. Two of those are passed over, as a squash's `(#12)` may break them.
+pub fn read<'a>(commits: &[&'a Commit], lint: &Lint, rules: &Rules) -> Reading<'a> {
+    let mut reading = Reading::default();
+    for &commit in commits {
+        let broken =
+            judge(&commit.message, lint, rules).broken.into_iter().find(|(code, _)| !["C014", "C019"].contains(code));
+        let changes = conventional::parse(commit, rules).changes;
+        let reason = match (exemption(&commit.message), broken) {
+            (Some(Exempt::Merge | Exempt::Fixup | Exempt::Revert), _) => Some("git wrote its subject".to_owned()),
+            (_, Some((code, demand))) => Some(format!("breaks {code}: {demand}")),
+            _ => {
+                let idle = changes
+                    .first()
+                    .filter(|it| it.level == Level::None)
+                    .map(|it| format!("`{}` earns no release", it.kind));
+                reading.changes.extend(changes);
+                idle
+            }
+        };
+        reading.ignored.extend(reason.map(|reason| Ignored { commit, reason }));
+    }
+    reading
 }
 
 fn repeats_type(message: &Message) -> bool {

@@ -1,5 +1,6 @@
 //! Commits in, changes out.
 
+mod analysis;
 mod body;
 pub mod convention;
 mod conventional;
@@ -14,8 +15,9 @@ use std::collections::{HashMap, HashSet};
 use crate::history::{Commit, CommitId, History};
 use crate::version::Level;
 
+pub use analysis::Analysis;
 pub use body::Quoting;
-pub use lint::{Code, Exempt, exemption, judge};
+pub use lint::{Code, Exempt, exemption, judge, read as read_linted};
 pub use patterned::read as read_by_convention;
 pub use rules::Rules;
 
@@ -150,9 +152,14 @@ pub fn is_conventional(commit: &Commit, rules: &Rules) -> bool {
 }
 
 /// The value of a trailer in the message's last paragraph.
-pub fn trailer<'a>(message: &'a str, name: &str) -> Option<&'a str> {
-    let (_, last_paragraph) = message.trim_end().rsplit_once("\n\n")?;
-    last_paragraph.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")).map(str::trim)
+pub fn trailer<'a>(message: &'a str, name: &'a str) -> Option<&'a str> {
+    trailers(message, name).next()
+}
+
+/// As `trailer`, for one that may be there several times.
+pub fn trailers<'a>(message: &'a str, name: &'a str) -> impl Iterator<Item = &'a str> {
+    let last_paragraph = message.trim_end().rsplit_once("\n\n").map_or("", |(_, last)| last);
+    last_paragraph.lines().filter_map(move |line| line.strip_prefix(name)?.strip_prefix(": ")).map(str::trim)
 }
 
 /// `edited`, ending in our trailers of `original` whatever the edit did to them. A re-run knows its commit by those.

@@ -44,7 +44,7 @@ pub fn cancel_retold(changes: &mut Vec<Change>, reasons: &mut HashMap<CommitId, 
     }
 }
 
-fn pair(undone: CommitId, revert: CommitId) -> [(CommitId, String); 2] {
+pub fn pair(undone: CommitId, revert: CommitId) -> [(CommitId, String); 2] {
     [
         (undone, format!("reverted by {}", revert.short())),
         (revert, format!("reverts {}, which was never released", undone.short())),

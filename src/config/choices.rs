@@ -59,3 +59,14 @@ pub enum ForgeChoice {
     Bitbucket,
     None,
 }
+
+/// When a merge's own message counts for a package that has paths.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum CountMerges {
+    /// It brings a change to those paths.
+    ByFirstParent,
+    /// It differs there from each of its parents, as for `git log PATH`.
+    ByAllParents,
+    Never,
+}

@@ -1,6 +1,6 @@
 //! Decides which files configure a package.
 
-use super::dialects::{Document, Translation, carthorse, commisery, poetry_bumpversion, psr, wipac};
+use super::dialects::{Document, Translation, carthorse, commisery, poetry_bumpversion, psr, semantic_release, wipac};
 use super::{Clues, Generation, Settings, native};
 use crate::error::{Error, Result};
 use crate::stamp::Text;
@@ -15,7 +15,7 @@ const NEAR_MISSES: [&str; 3] = [".tagwright.toml", "tagwright.yml", "tagwright.y
 
 /// The names of the files that make a directory a package.
 pub fn file_names() -> impl Iterator<Item = &'static str> {
-    NATIVE_NAMES.into_iter().chain(carthorse::FILE_NAMES)
+    NATIVE_NAMES.into_iter().chain(carthorse::FILE_NAMES).chain(semantic_release::FILE_NAMES)
 }
 
 /// Whose configuration to read. A foreign command line or input insists on its own tool's.
@@ -25,6 +25,9 @@ pub enum Dialect {
     Any,
     Carthorse,
     Commisery,
+    /// As `Commisery`, and for a release: no other tool's configuration is read.
+    CommiseryBump,
+    SemanticRelease,
     Wipac,
     None,
 }
@@ -39,6 +42,10 @@ pub struct Files<'a> {
 }
 
 impl Files<'_> {
+    fn has(&self, name: &str) -> bool {
+        !matches!(self.read(name), Ok(None))
+    }
+
     /// A file of the package's directory.
     pub(super) fn read(&self, name: &str) -> Result<Option<Text>> {
         (self.text)(&crate::workspace::join(self.directory, name)?)
@@ -47,11 +54,19 @@ impl Files<'_> {
 
 /// The settings of the file `chosen`, else of the first configuration among `files`.
 pub fn load(files: &Files, chosen: Option<Text>, dialect: Dialect, clues: &Clues) -> Result<Settings> {
-    let is_commisery = |file: &Text| dialect == Dialect::Commisery || file.path.ends_with(&commisery::FILE_NAME[1..]);
+    let is_commiserys_step = matches!(dialect, Dialect::Commisery | Dialect::CommiseryBump);
+    let is_commisery = |file: &Text| is_commiserys_step || file.path.ends_with(&commisery::FILE_NAME[1..]);
     let (linting, chosen) = if chosen.as_ref().is_some_and(is_commisery) { (chosen, None) } else { (None, chosen) };
     let mut settings = match (chosen, dialect) {
         (_, Dialect::None) => return Ok(Settings::default()),
         (chosen, Dialect::Carthorse) => return only_carthorse(files, chosen),
+        (None, Dialect::CommiseryBump) => own_settings(files)?,
+        (Some(file), _) if semantic_release::is_its_file(&file.path) || dialect == Dialect::SemanticRelease => {
+            with_semantic_release(Settings::default(), files, Some(file), clues)?
+        }
+        (None, Dialect::SemanticRelease) => {
+            with_semantic_release(own_settings(files)?, files, semantic_release::find(files)?, clues)?
+        }
         (Some(file), _) => of_file(files, &file, clues)?,
         (None, _) => first_found(files, clues)?,
     };
@@ -61,13 +76,17 @@ pub fn load(files: &Files, chosen: Option<Text>, dialect: Dialect, clues: &Clues
             && !settings.writes_only(&[&SIDE_KEYS[..], &["index-site", "network"]].concat());
         settings.adopt(wipac::translate(has_own_rules))?;
     }
-    let is_linting_asked = linting.is_some() || dialect == Dialect::Commisery;
+    let is_linting_asked = linting.is_some() || is_commiserys_step;
     let linting = linting.map_or_else(|| files.read(commisery::FILE_NAME), |file| Ok(Some(file)))?;
     if let Some(file) = linting.or(is_linting_asked.then(|| Text::empty(commisery::FILE_NAME))) {
-        let mut translation = commisery::translate(&Document::parse(file)?)?;
         // Beside another configuration it must not change what a release is.
-        let is_alone = settings.file.is_none() && settings.generation.is_none();
+        let is_alone = !settings.is_foreign && settings.file.is_none();
+        let document = Document::parse(file)?;
+        let mut translation = commisery::translate(&document)?;
         translation.entries.retain(|entry| entry.key != "commits" || is_linting_asked || is_alone);
+        if is_alone || dialect == Dialect::CommiseryBump {
+            commisery::add_release_settings(&document, &mut translation)?;
+        }
         settings.adopt(translation)?;
     }
     if let Some(file) = files.read("pyproject.toml")?.filter(|file| file.content.contains(poetry_bumpversion::MARK)) {
@@ -94,28 +113,53 @@ fn of_file(files: &Files, file: &Text, clues: &Clues) -> Result<Settings> {
     with_psr(own.unwrap_or_default(), &sources, files, clues)
 }
 
-fn first_found(files: &Files, clues: &Clues) -> Result<Settings> {
-    let present = |name: &&str| !matches!(files.read(name), Ok(None));
-    let mut names = NATIVE_NAMES.into_iter().filter(present);
+fn own_settings(files: &Files) -> Result<Settings> {
+    let mut names = NATIVE_NAMES.into_iter().filter(|name| files.has(name));
     let own = names
         .by_ref()
         .find_map(|name| files.read(name).and_then(|it| it.map_or(Ok(None), |it| native::parse(&it))).transpose());
     let mut settings = own.transpose()?.unwrap_or_default();
     let winner = settings.file.clone().unwrap_or_default();
-    let unread = |name: &str| format!("`{name}` is not read, as `{winner}` comes first");
-    settings.warnings.extend(names.map(unread));
+    settings.warnings.extend(names.map(|name| format!("`{name}` is not read, as `{winner}` comes first")));
+    Ok(settings)
+}
+
+fn with_semantic_release(mut settings: Settings, files: &Files, file: Option<Text>, clues: &Clues) -> Result<Settings> {
+    settings.file = settings.file.or(file.as_ref().map(|file| file.path.clone()));
+    settings.adopt(semantic_release::translate(files, file, &clues.release_options)?).map(|()| settings)
+}
+
+fn first_found(files: &Files, clues: &Clues) -> Result<Settings> {
+    let mut settings = own_settings(files)?;
+    let is_open = settings.file.is_none() || settings.writes_only(&[&SIDE_KEYS[..], &["network", "commits"]].concat());
+    let javascript = semantic_release::find(files)?;
+    let unread = javascript
+        .as_ref()
+        .map(|file| file.path.clone())
+        .filter(|path| crate::workspace::is_within(path, files.directory));
     let sources = psr::Sources::find(files, None)?;
     let has_carthorse = !matches!(first_carthorse(files), Ok(None));
     if has_carthorse && sources.path.is_none() && (settings.file.is_none() || settings.writes_only(&SIDE_KEYS)) {
         settings = first_carthorse(files)?.into_iter().try_fold(settings, |settings, found| found.onto(settings))?;
+    } else if javascript.is_some()
+        && is_open
+        && sources.path.is_none()
+        && clues.compat.is_none()
+        && clues.majors.is_none()
+    {
+        settings = with_semantic_release(settings, files, javascript, clues)?;
     } else {
         settings = with_psr(settings, &sources, files, clues)?;
         let winner = settings.file.clone().unwrap_or_default();
         let warning =
             format!("carthorse's configuration is not read, and its actions do not run, as `{winner}` comes first");
         settings.warnings.extend(has_carthorse.then_some(warning));
+        let name = semantic_release::NAME;
+        settings.warnings.extend(
+            unread.map(|path| format!("{name}'s configuration in `{path}` is not read, as `{winner}` comes first")),
+        );
     }
-    let misnamed = NEAR_MISSES.into_iter().filter(present);
+    let misnamed = NEAR_MISSES.into_iter().filter(|name| files.has(name));
     settings
         .warnings
         .extend(misnamed.map(|name| format!("`{name}` is not read: name it `tagwright.toml` or `.tagwright.yml`")));
@@ -184,7 +228,7 @@ fn of_carthorse(files: &Files, file: &Text) -> Result<Option<Foreign>> {
     }
     let document = Document::parse(file.clone())?;
     let translation = match carthorse::table(&document) {
-        Some(table) => carthorse::translate(&table, &|path| !matches!(files.read(path), Ok(None)))?,
+        Some(table) => carthorse::translate(&table, &|path| files.has(path))?,
         None if is_its_own => {
             return Err(document.root().error("the key `carthorse` is missing").help("put the settings below it"));
         }

@@ -1,10 +1,12 @@
 //! The one `Config`, which every configuration becomes.
 
 mod action;
+mod branch_group;
 mod choices;
 mod dialects;
 mod find;
 mod index;
+mod inheritance;
 pub mod layout;
 mod native;
 pub mod numbering;
@@ -17,6 +19,7 @@ mod setup;
 mod values;
 mod version_file;
 mod version_source;
+mod wildcard;
 mod written;
 mod yaml;
 
@@ -24,17 +27,19 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::commits::Rules;
 use crate::commits::convention::Convention;
+use crate::commits::{Analysis, Rules};
 use crate::error::{Error, Result};
 use crate::version::{DateFormat, Spelling, TagTemplate, Token};
 
 pub use action::Action;
-pub use choices::{Floating, ForgeChoice, Mode, Sign, Strategy, When};
+pub use branch_group::BranchGroup;
+pub use choices::{CountMerges, Floating, ForgeChoice, Mode, Sign, Strategy, When};
+pub use dialects::Document;
 pub use dialects::psr::{Clues, Compat, Generation, default_configuration};
 pub use find::{Dialect, Files, file_names, load};
 pub use index::{Index, Stage};
-pub use path_filter::PathFilter;
+pub use path_filter::{PathFilter, covers_any};
 pub use replacement::Replacement;
 pub use request::Request;
 pub use review::{Check, Lint};
@@ -43,7 +48,9 @@ pub use setup::{Python, Setup};
 pub use values::{CommitMessage, Glob, Matcher, Person};
 pub use version_file::VersionFileRule;
 pub use version_source::VersionSource;
+pub use wildcard::Wildcard;
 pub use written::{native_form, parse_native, toml};
+pub use yaml::parse as parse_yaml;
 
 const BOT_NAME: &str = "github-actions[bot]";
 const BOT_EMAIL: &str = "41898282+github-actions[bot]@users.noreply.github.com";
@@ -56,7 +63,9 @@ pub struct Config {
     pub compat: Option<Compat>,
     pub strategy: Strategy,
     pub mode: Mode,
+    pub name: Option<String>,
     pub tag_format: Option<TagTemplate>,
+    pub former_tag_formats: Vec<TagTemplate>,
     pub date_format: DateFormat,
     pub version_from: Option<VersionSource>,
     pub when: When,
@@ -65,7 +74,19 @@ pub struct Config {
     pub numbering: numbering::Numbering,
     pub commits: Rules,
     pub convention: Option<Convention>,
-    pub branch_groups: Option<Vec<numbering::BranchGroup>>,
+    pub analysis: Option<Analysis>,
+    pub paths: Vec<PathFilter>,
+    pub count_merges: CountMerges,
+    pub workspace: bool,
+    /// Here only to be checked: a member's settings are made from what is written.
+    #[serde(skip_serializing)]
+    pub packages: BTreeMap<String, Option<Config>>,
+    pub groups: Vec<Vec<Glob>>,
+    pub release: bool,
+    pub depends_on: Vec<String>,
+    pub follow_dependencies: bool,
+    pub branch_groups: Option<Vec<BranchGroup>>,
+    pub channel_notes: Option<String>,
 
     pub branches: Option<Vec<Glob>>,
     pub prerelease_branches: BTreeMap<Glob, Token>,
@@ -77,10 +98,12 @@ pub struct Config {
 
     pub changelog: Option<bool>,
     pub changelog_file: Option<String>,
+    pub changelog_title: Option<String>,
     pub changelog_template: Option<String>,
     pub notes_template: Option<String>,
     pub layout: Option<layout::Layout>,
     pub index_site: Option<String>,
+    pub release_notes: bool,
     pub generate_notes: bool,
     pub require_checks: bool,
     pub before_build: Vec<String>,
@@ -113,6 +136,7 @@ pub struct Config {
     pub floating_tags: Vec<Floating>,
     pub push: bool,
     pub vcs_release: bool,
+    pub discussion_category: Option<String>,
 
     pub check: Check,
     pub lint: Lint,
@@ -135,7 +159,9 @@ impl Default for Config {
             compat: None,
             strategy: Strategy::Auto,
             mode: Mode::Push,
+            name: None,
             tag_format: None,
+            former_tag_formats: Vec::new(),
             date_format: DateFormat::default(),
             version_from: None,
             when: When::Untagged,
@@ -144,7 +170,17 @@ impl Default for Config {
             numbering: numbering::Numbering::default(),
             commits: Rules::default(),
             convention: None,
+            analysis: None,
+            paths: Vec::new(),
+            count_merges: CountMerges::ByFirstParent,
+            workspace: true,
+            packages: BTreeMap::new(),
+            groups: Vec::new(),
+            release: true,
+            depends_on: Vec::new(),
+            follow_dependencies: true,
             branch_groups: None,
+            channel_notes: None,
             branches: None,
             prerelease_branches: ["alpha", "beta", "rc"].into_iter().filter_map(channel).collect(),
             prerelease_token: None,
@@ -153,10 +189,12 @@ impl Default for Config {
             replacements: Vec::new(),
             changelog: None,
             changelog_file: None,
+            changelog_title: None,
             changelog_template: None,
             notes_template: None,
             layout: None,
             index_site: None,
+            release_notes: true,
             generate_notes: false,
             require_checks: false,
             before_build: Vec::new(),
@@ -187,6 +225,7 @@ impl Default for Config {
             floating_tags: Vec::new(),
             push: true,
             vcs_release: true,
+            discussion_category: None,
             check: Check::default(),
             lint: Lint::default(),
             setup: Setup::default(),
@@ -205,6 +244,9 @@ impl Default for Config {
 impl Config {
     /// Refuses the settings that are each fine, but not together.
     pub fn validate(&self) -> Result<()> {
+        if let Some(fault) = self.branch_groups.iter().flatten().find_map(BranchGroup::fault) {
+            return Err(Error::usage(fault).help("correct that branch's entry").setting("branch-groups"));
+        }
         let template = self.tag_format.as_ref();
         let (key, fault) = match () {
             () if self.layout.is_some() && self.convention.is_none() => {
@@ -273,6 +315,9 @@ pub struct Network {
     pub retries: u8,
     pub retry_delay_ms: u32,
     pub max_wait_seconds: u32,
+    /// With 0 there is no limit.
+    pub writes_per_minute: u16,
+    pub writes_per_hour: u16,
 }
 
 impl Network {
@@ -284,6 +329,13 @@ impl Network {
 impl Default for Network {
     fn default() -> Self {
         const TIMEOUT: std::num::NonZeroU32 = std::num::NonZeroU32::new(30).unwrap();
-        Self { timeout_seconds: TIMEOUT, retries: 4, retry_delay_ms: 500, max_wait_seconds: 300 }
+        Self {
+            timeout_seconds: TIMEOUT,
+            retries: 4,
+            retry_delay_ms: 500,
+            max_wait_seconds: 300,
+            writes_per_minute: 80,
+            writes_per_hour: 500,
+        }
     }
 }

@@ -1,20 +1,6 @@
-//! The settings of the strategy `tags`, and the branch groups.
+//! The settings of the strategy `tags`.
 
 use serde::{Deserialize, Serialize};
-
-use super::Matcher;
-use crate::version::Token;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case", expecting = "a table such as `{ match = \"main$\" }`")]
-pub struct BranchGroup {
-    /// Matched at the start of the branch's name.
-    pub r#match: Matcher,
-    #[serde(default)]
-    pub prerelease: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub token: Option<Token>,
-}
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
@@ -26,6 +12,35 @@ pub struct Numbering {
     pub release_commits: bool,
     /// `next` answers on a branch that does not release.
     pub any_branch: bool,
+    pub first: First,
+    pub base: Base,
+    /// A running prerelease also rises above the other series that the branch has merged.
+    pub above_prereleases: bool,
+    /// A final version that another branch has is an error, not a warning.
+    pub refuse_taken: bool,
+    /// The branch groups' branches bound each other's versions.
+    pub ordered_branches: bool,
+}
+
+/// The first release, once a commit earns one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum First {
+    /// The commits raise 0.0.0.
+    #[default]
+    Earned,
+    One,
+    /// A person tags it.
+    Manual,
+}
+
+/// Which of the releases in a commit's history the next one raises.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Base {
+    #[default]
+    Highest,
+    Nearest,
 }
 
 /// What becomes of a project below 1.0.0.

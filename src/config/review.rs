@@ -27,6 +27,8 @@ pub struct Lint {
     pub commits: bool,
     pub title: bool,
     pub title_matches_commits: bool,
+    /// A commit that breaks a rule earns no release.
+    pub gates_commits: bool,
     /// In exactly this spelling. Unset, the convention's types in any letter case.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub types: Option<Vec<String>>,
@@ -46,6 +48,7 @@ impl Default for Lint {
             commits: true,
             title: true,
             title_matches_commits: false,
+            gates_commits: false,
             types: None,
             enable: BTreeSet::new(),
             disable: BTreeSet::new(),

@@ -16,14 +16,24 @@ pub struct Settings {
     pub warnings: Vec<String>,
     /// What was read from the environment on the way into `config`.
     pub frozen: Vec<String>,
+    /// What they ask for and no release here can do.
+    pub obstacles: Vec<Error>,
+    /// Why no version can be worked out from them.
+    pub unusable: Option<Error>,
+    /// They ask for a dry run.
+    pub is_dry: bool,
     pub is_translated: bool,
+    /// Another tool's configuration says how to release.
+    pub is_foreign: bool,
+    /// That one serves each package of a workspace.
+    pub is_per_package: bool,
     /// Set when the configuration is python-semantic-release's.
     pub generation: Option<Generation>,
     /// What the same files mean to generation 9, where nothing tells the generation.
     pub alternative: Option<Box<Self>>,
     /// What tagwright's own file holds, without the defaults.
-    written: Value,
-    places: HashMap<String, Place>,
+    pub(super) written: Value,
+    pub(super) places: HashMap<String, Place>,
     overridden: HashMap<&'static str, String>,
 }
 
@@ -77,6 +87,7 @@ impl Settings {
 
     /// What tagwright's own file sets stays.
     pub(super) fn adopt(&mut self, mut translation: Translation) -> Result<()> {
+        self.is_foreign |= translation.entries.iter().any(|entry| entry.key == "strategy");
         // To name an index is to ask for the upload.
         let is_overruled = |key: &str| self.writes(key) || (key == "index.upload" && self.writes("index.repository"));
         translation.entries.retain(|entry| !is_overruled(entry.key));
@@ -92,16 +103,21 @@ impl Settings {
         }
         self.warnings.extend(translation.warnings);
         self.frozen.extend(translation.frozen);
+        self.obstacles.extend(translation.obstacles);
+        self.unusable = self.unusable.take().or(translation.unusable);
+        self.is_dry |= translation.is_dry;
+        self.is_per_package |= translation.is_per_package;
         Ok(())
     }
 
     /// A key may be dotted.
-    fn set<'a>(&mut self, entries: impl IntoIterator<Item = (&'a str, &'a Value)>) -> Result<()> {
+    pub(super) fn set<'a>(&mut self, entries: impl IntoIterator<Item = (&'a str, &'a Value)>) -> Result<()> {
         let mut values = Value::Object(self.values());
         for (key, value) in entries {
             key.split('.').fold(&mut values, |table, part| &mut table[part]).clone_from(value);
         }
-        self.config = serde_json::from_value(values).map_err(|error| explain(&error.to_string()))?;
+        let config = serde_json::from_value(values).map_err(|error| explain(&error.to_string()))?;
+        self.config = Config { packages: std::mem::take(&mut self.config.packages), ..config };
         Ok(())
     }
 

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::version::Version;
 
+const FIELDS: [&str; 6] = ["version", "tag", "name", "previous", "branch", "notes"];
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Glob(String);
@@ -11,6 +13,11 @@ pub struct Glob(String);
 impl Glob {
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    /// The same files as seen from the repository's root, given that it starts at `directory`.
+    pub fn seen_from_root(&self, directory: &str) -> crate::error::Result<Self> {
+        crate::workspace::join(&glob::Pattern::escape(directory), &self.0).map(Self)
     }
 
     pub fn matches(&self, name: &str) -> bool {
@@ -34,14 +41,33 @@ impl TryFrom<String> for Glob {
 pub struct CommitMessage(String);
 
 impl CommitMessage {
-    pub fn fill(&self, name: &str, version: &str, tag: &str) -> String {
-        let fill = |part: &str| part.replace("{version}", version).replace("{tag}", tag).replace("{name}", name);
-        self.0.trim().split("{{").map(|part| fill(part).replace("}}", "}")).collect::<Vec<_>>().join("{")
+    /// `value` gives the text for each of `FIELDS` that it holds.
+    pub fn fill(&self, value: impl Fn(&str) -> String) -> String {
+        let mut filled = String::new();
+        let mut rest = self.0.trim();
+        while let Some(c) = rest.chars().next() {
+            let field = FIELDS.iter().find(|field| {
+                rest.strip_prefix('{').and_then(|it| it.strip_prefix(**field)).is_some_and(|it| it.starts_with('}'))
+            });
+            let is_doubled = rest.starts_with("{{") || rest.starts_with("}}");
+            filled.push_str(&field.map_or(c.to_string(), |field| value(field)));
+            rest = &rest[field.map_or(c.len_utf8() + usize::from(is_doubled), |field| field.len() + 2)..];
+        }
+        filled
+    }
+
+    pub fn names_package(&self) -> bool {
+        self.0.contains("{name}") || self.0.contains("{tag}")
+    }
+
+    /// With a NUL for the version, and nothing for the other fields.
+    fn pattern(&self) -> String {
+        self.fill(|field| if field == "version" { "\0" } else { "" }.to_owned())
     }
 
     /// The version in a message that starts as this one's subject does.
     pub fn version_in(&self, message: &str) -> Option<Version> {
-        let filled = self.fill("", "\0", "");
+        let filled = self.pattern();
         let (before, after) = filled.lines().next()?.split_once('\0')?;
         let rest = message.strip_prefix(before)?;
         let rest = rest.strip_prefix('v').unwrap_or(rest);
@@ -52,7 +78,7 @@ impl CommitMessage {
 
     /// Whether `message` starts with all of this one, for some version.
     pub fn is_start_of(&self, message: &str) -> bool {
-        let filled = self.fill("", "\0", "");
+        let filled = self.pattern();
         let Some((before, _)) = filled.split_once('\0') else { return message.starts_with(&filled) };
         let word =
             message.strip_prefix(before).and_then(|rest| rest.split(char::is_whitespace).next()).unwrap_or_default();
@@ -73,11 +99,13 @@ impl TryFrom<String> for CommitMessage {
 
     fn try_from(text: String) -> Result<Self, String> {
         let message = Self(text);
-        if message.0.trim().is_empty() || Self(message.0.replace("{{", "")).fill("", "", "").contains(['{', '\0']) {
-            return Err(
-                "the commit message must be text, in which only `{version}`, `{tag}` and `{name}` are filled in"
-                    .to_owned(),
-            );
+        if message.0.trim().is_empty()
+            || Self(message.0.replace("{{", "")).fill(|_| String::new()).contains(['{', '\0'])
+        {
+            return Err(format!(
+                "the commit message must be text, in which only `{{{}}}` are filled in",
+                FIELDS.join("}`, `{")
+            ));
         }
         Ok(message)
     }
@@ -91,6 +119,15 @@ pub struct Matcher(Box<fancy_regex::Regex>);
 impl Matcher {
     pub fn is_match(&self, name: &str) -> bool {
         self.0.is_match(name).unwrap_or(false)
+    }
+
+    /// The groups of the first match.
+    pub fn groups<'a>(&self, text: &'a str) -> Option<Vec<Option<&'a str>>> {
+        Some(self.0.captures(text).ok()??.iter().skip(1).map(|group| Some(group?.as_str())).collect())
+    }
+
+    pub fn replace_all(&self, text: &str, with: &str) -> String {
+        self.0.try_replacen(text, 0, with).map_or(text.to_owned(), String::from)
     }
 
     /// The first group of a match at the start of `text`, else all of that match.

@@ -30,6 +30,8 @@ struct Written {
     value: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     optional: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    commit: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -57,6 +59,10 @@ impl VersionFileRule {
     /// A place that is not there only warns, and a missing file stops only the release itself.
     pub fn is_optional(&self) -> bool {
         self.written.optional
+    }
+
+    pub fn is_committed(&self) -> bool {
+        self.written.commit != Some(false)
     }
 
     /// What the rule looks for, to finish "the file has no …".

@@ -1,6 +1,9 @@
 //! Requests to a forge's API. Replies go into small structs of our own, as octocrab's models reject
 //! a reply that lacks any field, even when the write succeeded.
 
+use std::cell::RefCell;
+use std::time::Instant;
+
 use http::{Method, header};
 use octocrab::{OctoBody, Octocrab};
 use serde::de::DeserializeOwned;
@@ -8,16 +11,20 @@ use serde_json::Value;
 use url::Url;
 
 use super::Address;
+use super::pace::Pace;
 use crate::config::{ForgeChoice, Network};
 use crate::environment::Secret;
 use crate::error::{Error, Result};
+use crate::interrupt;
 use crate::net::{Failure, Http, Reply, Request};
+use crate::report::console;
 
 pub struct Client {
     /// Only for GitHub.
     octocrab: Option<Octocrab>,
     http: Http,
     token: Secret,
+    pace: RefCell<Pace>,
     pub(super) address: Address,
     pub(super) network: Network,
 }
@@ -32,7 +39,7 @@ impl Client {
             let built = builder.and_then(|builder| builder.build_with_reqwest(http.client.clone()));
             built.map_err(|_| Error::usage(format!("cannot use `{}` as GitHub's API", address.api)))
         });
-        Ok(Self { octocrab: octocrab.transpose()?, http, token, address, network })
+        Ok(Self { octocrab: octocrab.transpose()?, http, token, pace: RefCell::default(), address, network })
     }
 
     /// The address of `path` below the repository; each of its parts is encoded.
@@ -61,6 +68,11 @@ impl Client {
             false => request.header(header::AUTHORIZATION, &format!("Bearer {}", self.token.expose())),
         };
         let Some(octocrab) = &self.octocrab else { return self.http.fetch_showing(&request, on_progress) };
+        let pause = (request.method != Method::GET).then(|| self.pace.borrow_mut().book(&self.network, Instant::now()));
+        if let Some(pause) = pause.filter(|pause| !pause.is_zero()) {
+            console::note(&format!("  waiting {} s, to stay within GitHub's limit on writes", pause.as_secs()));
+            interrupt::sleep(pause)?;
+        }
         let request = request.header(header::ACCEPT, "application/vnd.github+json");
         let response = self.http.send(&request, on_progress, async |request| {
             let response = octocrab.execute(request.map(OctoBody::new)).await;

@@ -6,6 +6,7 @@ mod gitea;
 mod github;
 mod gitlab;
 mod others;
+mod pace;
 
 use bytes::Bytes;
 use serde::Deserialize;
@@ -25,6 +26,10 @@ pub use others::token_variables;
 pub trait Forge {
     fn is_published(&self, tag: &str) -> Result<bool> {
         Ok(self.release_of(tag)?.is_some_and(|release| !release.draft))
+    }
+
+    fn are_published(&self, tags: &[&str]) -> Result<Vec<bool>> {
+        tags.iter().map(|tag| self.is_published(tag)).collect()
     }
 
     /// The release or draft of this tag.
@@ -53,9 +58,11 @@ pub fn connect(address: &Address, token: &Secret, network: Network) -> Result<Bo
 /// In GitHub's words, which are Gitea's too.
 #[derive(Clone, Debug, Default, Deserialize)]
 pub struct HostedRelease {
-    id: u64,
+    pub id: u64,
     tag_name: String,
     pub draft: bool,
+    #[serde(default)]
+    prerelease: bool,
     pub html_url: String,
     #[serde(default)]
     upload_url: String,
@@ -87,6 +94,8 @@ pub struct NewRelease<'a> {
     pub notes: String,
     pub is_prerelease: bool,
     pub is_latest: bool,
+    /// On GitHub, where a discussion of it is opened.
+    pub discussion_category: Option<&'a str>,
 }
 
 /// How far down the list of releases a search goes.

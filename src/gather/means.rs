@@ -1,6 +1,6 @@
 //! Where a release goes, and what this run lacks to get it there.
 
-use crate::config::{Action, Strategy};
+use crate::config::{Action, ForgeChoice, Strategy};
 use crate::error::Error;
 use crate::plan::Destination;
 use crate::session::Session;
@@ -34,4 +34,17 @@ pub fn missing_remote(session: &Session) -> Option<Error> {
     let own = if config.strategy == Strategy::Verbatim { config.tag } else { config.pushes() };
     let mut all = own.then_some(&config.remote).into_iter().chain(named).filter(|_| config.push);
     all.find_map(|name| session.require_remote(name).err())
+}
+
+/// The warning for a release that can have no page.
+pub fn missing_forge(session: &Session) -> Option<String> {
+    let config = session.config();
+    let expects_forge = config.hosts_release()
+        && ![ForgeChoice::None, ForgeChoice::Bitbucket].contains(&config.forge)
+        && session.has_remote();
+    (expects_forge && session.address.is_none()).then(|| {
+        "the remote is not on GitHub or another known forge, or there is no token to suggest it, \
+         so a release has no notes page and no assets"
+            .to_owned()
+    })
 }

@@ -1,14 +1,19 @@
 //! Recognises what earlier runs left in the repository, which is the only record of them.
 
+use std::collections::BTreeSet;
+
+use super::discover_in;
+use super::probe::Probe;
 use super::tags::TagBook;
-use crate::commits::{self, OMITS_TRAILER, RELEASE_TRAILER, RUN_TRAILER, trailer};
+use crate::commits::{self, OMITS_TRAILER, RELEASE_TRAILER, RUN_TRAILER, trailer, trailers};
 use crate::config::Strategy;
 use crate::error::{Error, Kind, Result};
 use crate::git::parse_id;
 use crate::history::{Commit, CommitId, History};
 use crate::notes::changelog::Changelog;
-use crate::plan::{Channel, Known, Past, RemoteBranch, TagState};
+use crate::plan::{Known, Past, RemoteBranch, TagState};
 use crate::session::Session;
+use crate::stamp::mentions::Ecosystem;
 use crate::version::{Force, Version};
 use crate::workspace::{self, Project};
 
@@ -16,28 +21,23 @@ use crate::workspace::{self, Project};
 const RECENT_TAGS: usize = 10;
 
 /// The release commit that an earlier attempt made of `checkout`, else `checkout` itself.
+/// The release commits of packages that this run is not about are passed, as they bring nothing else.
 pub fn resume_point(
-    session: &Session,
-    tags: &TagBook,
+    probes: &[Probe],
     history: &History,
-    channel: &Channel,
     checkout: CommitId,
     remote_branch: RemoteBranch,
 ) -> Result<CommitId> {
+    let mut probes: Vec<&Probe> = probes.iter().filter(|probe| probe.channel.is_some()).collect();
+    probes.sort_by_key(|probe| !probe.session.is_selected());
+    let Some(session) = probes.first().map(|probe| probe.session) else { return Ok(checkout) };
     let later: Vec<Commit> = match remote_branch {
         RemoteBranch::MovedOn(tip) | RemoteBranch::Diverged(tip) => {
             history.range(tip, [checkout]).into_iter().cloned().collect()
         }
         RemoteBranch::NotAsked => {
-            let is_prerelease_run = match session.config().strategy {
-                Strategy::Tags => channel.series(session.config(), &session.request).is_some(),
-                _ => channel.prerelease.is_some() || session.request.prerelease,
-            };
-            let alike = tags.releases.iter().rev().filter(|known| known.version.is_prerelease() == is_prerelease_run);
-            alike
-                .take(RECENT_TAGS)
-                .filter_map(|known| session.repo.commit(known.commit).transpose())
-                .collect::<Result<_>>()?
+            let recent: BTreeSet<CommitId> = probes.iter().flat_map(|probe| recent_releases(probe)).collect();
+            recent.into_iter().filter_map(|commit| session.repo.commit(commit).transpose()).collect::<Result<_>>()?
         }
         _ => Vec::new(),
     };
@@ -47,16 +47,28 @@ pub fn resume_point(
     };
     let mut found = checkout;
     while let Some(parent) = point.take() {
-        for child in later.iter().filter(|commit| commit.parents == [parent]) {
+        let children = later.iter().filter(|commit| commit.parents == [parent]);
+        for (child, Probe { session, tags, .. }) in
+            children.flat_map(|child| probes.iter().map(move |&probe| (child, probe)))
+        {
             let Some(release) = release_of(session, tags, child, true)? else { continue };
             found = child.id;
             // A forced version may have been released on top of one that the remote refused.
             let wants_more = matches!(&session.request.force, Some(Force::Exact(wanted)) if *wanted > release.version);
-            point = wants_more.then_some(found);
+            point = (wants_more || !session.is_selected()).then_some(found);
             break;
         }
     }
     Ok(found)
+}
+
+fn recent_releases(Probe { session, tags, channel, .. }: &Probe) -> Vec<CommitId> {
+    let is_prerelease_run = channel.as_ref().is_some_and(|channel| match session.config().strategy {
+        Strategy::Tags => channel.series(session.config(), &session.request).is_some(),
+        _ => channel.prerelease.is_some() || session.request.prerelease,
+    });
+    let alike = tags.releases.iter().rev().filter(|known| known.version.is_prerelease() == is_prerelease_run);
+    alike.take(RECENT_TAGS).map(|known| known.commit).collect()
 }
 
 /// Steps before ours may commit, and in a re-run they make the same commits again under new ids.
@@ -108,12 +120,12 @@ pub fn recognised(
 ) -> Known {
     let job = &session.environment.job;
     let tag_message = tags.message(session, &known.tag).unwrap_or_default();
-    let claims = |message: &str| trailer(message, RELEASE_TRAILER) == Some(&known.tag);
+    let claims = |message: &str| trailers(message, RELEASE_TRAILER).any(|tag| tag == known.tag);
     let is_release_commit = history.get(known.commit).is_some_and(|commit| claims(&commit.message));
     let is_ours = is_release_commit || claims(&tag_message);
     let is_this_runs = match trailer(&tag_message, RUN_TRAILER).zip(job.run_id.as_deref()) {
         Some((maker, this_run)) => maker == this_run,
-        None if head != checkout => true,
+        None if head != checkout => known.commit == head,
         // A run that a release commit started cannot have made it.
         None => known.commit == head && !(is_release_commit && job.sha == Some(head.to_string())),
     };
@@ -125,14 +137,14 @@ pub fn recognised(
 /// The release whose commit this is. Anybody can write the trailer, so the tag or the edits must bear it out.
 /// It `is_sequel` when it follows the checkout directly, as an earlier attempt's would.
 fn release_of(session: &Session, tags: &TagBook, commit: &Commit, is_sequel: bool) -> Result<Option<Known>> {
-    let claim = trailer(&commit.message, RELEASE_TRAILER).and_then(|tag| Some((tag, tags.format.version(tag)?)));
+    let claim = trailers(&commit.message, RELEASE_TRAILER).find_map(|tag| Some((tag, tags.format.version(tag)?)));
     let (Some((tag, version)), &[parent]) = (claim, &commit.parents[..]) else { return Ok(None) };
     if let Some(known) = tags.releases.iter().find(|known| known.version == version) {
         return Ok((known.commit == commit.id).then(|| known.clone()));
     }
     let read = || {
         let config = session.config_at(commit.id)?;
-        let discover = |commit| Project::discover(&session.repo.snapshot(commit)?, &session.directory, &config);
+        let discover = |commit| discover_in(session, &session.repo.snapshot(commit)?, &config);
         Ok::<_, Error>((discover(commit.id)?, discover(parent)?, config.clone()))
     };
     let (after, before, config) = match read() {
@@ -140,8 +152,12 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit, is_sequel: boo
         read => read?,
     };
     let may_hold_any_file = config.commit_staged || config.layout.as_ref().is_some_and(|it| it.template_dir.is_some());
+    // The other packages answer for their own files.
+    let is_the_workspaces =
+        |path: &str| session.membership.is_some() && (!session.covers(path) || Ecosystem::has_file(path));
     let is_planned = |path: &String| {
         may_hold_any_file
+            || is_the_workspaces(path)
             || (config.setup.on_release && crate::python::may_write(path))
             || *path == after.changelog.path
             || after.texts().any(|text| text.path == *path)
@@ -157,7 +173,8 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit, is_sequel: boo
     // Templates and builds may write the version anywhere, or nowhere.
     let is_written = || changed.iter().any(|path| mentions(commit.id, path) > mentions(parent, path));
     let is_by_us = || session.repo.committer_email(commit.id).as_ref() == Some(&config.git_committer_email);
-    let is_borne_out = || may_hold_any_file && (is_written() || (is_sequel && is_by_us()));
+    let is_borne_out =
+        || (may_hold_any_file || !config.commit_files.is_empty()) && (is_written() || (is_sequel && is_by_us()));
     let holds_edits = is_stamped && (!was_stamped || (is_listed && !was_listed) || is_borne_out());
     let is_genuine = holds_edits && changed.iter().all(is_planned);
     Ok(is_genuine.then(|| Known::new(version, tag, commit.id, TagState::Absent)))
@@ -165,6 +182,7 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit, is_sequel: boo
 
 /// Whether all version files say `version`, and whether the changelog lists it.
 fn state(project: &Project, version: &Version) -> (bool, bool) {
-    let is_stamped = project.files.iter().all(|file| file.version().as_ref() == Some(version));
+    let is_stamped =
+        project.files.iter().filter(|file| file.is_committed).all(|file| file.version().as_ref() == Some(version));
     (is_stamped, Changelog::new(&project.changelog).section(version).is_some())
 }

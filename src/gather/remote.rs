@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::git::Listing;
 use crate::history::CommitId;
-use crate::plan::{Known, TagState};
+use crate::plan::Known;
 use crate::session::Session;
 
 /// The remote's branches and tags, unless the run can do without them.
@@ -38,12 +38,18 @@ pub fn open_checks(session: &Session, commit: CommitId) -> Result<Vec<String>> {
     session.github().map_err(|error| error.setting("require-checks"))?.open_checks(commit, &session.environment.job)
 }
 
-/// True also when there is no telling, or no GitHub release is wanted.
-pub fn is_published(session: &Session, known: &Known) -> Result<bool> {
-    let can_ask = session.config().hosts_release() && session.can_use_forge() && !known.omits_release;
-    if can_ask && known.is_ours && known.tag_state == TagState::Present {
-        session.forge()?.is_published(&known.tag)
-    } else {
-        Ok(true)
+pub fn ask_if_published(session: &Session, mut releases: Vec<&mut Known>) -> Result<()> {
+    if !releases.is_empty() {
+        let answers =
+            session.forge()?.are_published(&releases.iter().map(|known| known.tag.as_str()).collect::<Vec<_>>())?;
+        releases.iter_mut().zip(answers).for_each(|(known, answer)| known.is_published = answer);
     }
+    Ok(())
+}
+
+/// Whether GitHub shows a final release as a prerelease, as one from a later release branch is made.
+pub fn is_held_back(session: &Session, known: &Known, warnings: &mut Vec<String>) -> bool {
+    let can_ask = session.config().hosts_release() && session.can_use_github() && !known.version.is_prerelease();
+    let hosted = can_ask.then(|| session.github()?.is_prerelease(&known.tag)).transpose();
+    hosted.map_err(|error| warnings.push(error.message)) == Ok(Some(true))
 }

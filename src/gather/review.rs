@@ -10,7 +10,7 @@ use crate::report::console;
 use crate::session::Session;
 
 pub struct Review<'a> {
-    pub(super) session: &'a Session,
+    pub session: &'a Session,
     pub proposal: Option<Proposal>,
     /// `None` when the remote was not asked.
     pub(super) listing: Option<Listing>,
@@ -44,6 +44,11 @@ impl<'a> Review<'a> {
         let listing = super::listing(session, false, job.is_running() || !has_all, &mut warnings)?;
         warnings.iter().for_each(|warning| console::warn(warning));
         Ok(Self { listing, ..review })
+    }
+
+    /// The same change, as it bears on one of a workspace's packages.
+    pub fn of<'b>(&self, package: &'b Session) -> Review<'b> {
+        Review { session: package, proposal: self.proposal.clone(), listing: self.listing.clone() }
     }
 
     /// The branch that the change goes to, if nothing names another base.

@@ -25,7 +25,8 @@ impl Review<'_> {
         let name = self.session.environment.job.git_ref.as_deref()?.strip_prefix("refs/heads/")?;
         let (position, default) =
             (Position::Branch { name: name.to_owned(), is_checked_out: true }, self.base_branch());
-        let releases = Channel::of(self.session.config(), &position, default.as_deref()).is_ok();
+        let releases =
+            Channel::of(self.session.config(), super::name_of(self.session), &position, default.as_deref()).is_ok();
         (!releases && default.as_deref() != Some(name)).then_some(name)
     }
 

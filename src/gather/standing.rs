@@ -11,7 +11,7 @@ use crate::workspace::Project;
 /// `series` is `None` for a final release.
 pub fn set_aside(config: &Config, project: &Project, series: Option<&Token>, releases: &mut [Known]) {
     let named = project.declared().map(|(version, _)| version).filter(|_| config.numbering.release_commits);
-    for known in releases.iter_mut().filter(|_| config.strategy == Strategy::Tags) {
+    for known in releases.iter_mut().filter(|it| config.strategy == Strategy::Tags && it.standing != Standing::Apart) {
         let is_of_another = known.version.series().is_some_and(|(token, _)| Some(&token) != series);
         let is_above = named.as_ref().is_some_and(|named| known.version > *named);
         known.standing = if is_of_another || is_above { Standing::Aside } else { Standing::Usual };

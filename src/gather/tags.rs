@@ -1,21 +1,23 @@
 //! The release tags, local and remote. Where the two differ, the remote is the record.
 
+use std::rc::Rc;
+
 use crate::config::{Config, Strategy};
 use crate::error::Result;
 use crate::git::{Depth, Listing, TagTarget, Tags, tagged_commits};
 use crate::history::{CommitId, Signature};
 use crate::plan::{Known, TagState, parse_due_ref};
 use crate::session::Session;
-use crate::version::{Spelling, TagFormat};
+use crate::version::{Spelling, TagFormat, Version};
 use crate::workspace::Project;
 
 pub struct TagBook {
     pub format: TagFormat,
     /// Lowest first.
     pub releases: Vec<Known>,
-    local: Tags,
+    local: Rc<Tags>,
     /// `None` when the remote was not asked.
-    remote: Option<Tags>,
+    remote: Option<Rc<Tags>>,
 }
 
 /// `remote` is `None` when it was not asked.
@@ -43,10 +45,16 @@ pub fn tag_format(config: &Config, package: &str, project: &Project, tags: &Tags
 
 fn numbered_format(config: &Config, package: &str, project: &Project, tags: &Tags) -> TagFormat {
     let declared = || project.declared().map(|(version, _)| version);
-    match config.tag_format.as_ref().and_then(|template| template.around_version(package)) {
+    let format = match config.tag_format.as_ref().and_then(|template| template.around_version(package)) {
         Some((prefix, suffix)) => TagFormat::new(prefix, suffix),
         None => TagFormat::infer(tags.keys().map(String::as_str), package, declared().as_ref()),
-    }
+    };
+    format.with_former(prefixes(config, package))
+}
+
+/// What stands before the version in the tags that the settings describe.
+fn prefixes(config: &Config, package: &str) -> impl Iterator<Item = String> {
+    config.tag_format.iter().chain(&config.former_tag_formats).filter_map(move |it| Some(it.around_version(package)?.0))
 }
 
 /// The follow-ups that the remote records as due for `tag` on `commit`.
@@ -56,18 +64,23 @@ pub fn due_numbers(listing: &Listing, tag: &str, commit: CommitId) -> Vec<usize>
 }
 
 impl TagBook {
-    pub fn local(session: &Session, package: &str, project: &Project) -> Result<Self> {
-        Ok(Self::new(session, package, project, session.repo.tags()?, None))
-    }
-
-    pub fn with_remote(self, session: &Session, package: &str, project: &Project, listing: &Listing) -> Self {
-        Self::new(session, package, project, self.local, Some(listing.tags()))
-    }
-
-    fn new(session: &Session, package: &str, project: &Project, local: Tags, remote: Option<Tags>) -> Self {
-        let all = combined(local.clone(), remote.as_ref());
+    pub fn new(
+        session: &Session,
+        package: &str,
+        project: &Project,
+        local: &Rc<Tags>,
+        remote: Option<&Rc<Tags>>,
+    ) -> Self {
+        // Of a workspace's many tags, most are of other packages.
+        let prefixes: Vec<String> = prefixes(session.config(), package).collect();
+        let is_own = |name: &str| prefixes.iter().any(|prefix| name.starts_with(prefix));
+        let both = local.iter().chain(remote.into_iter().flat_map(|remote| remote.iter()));
+        let is_filtered = session.membership.is_some() && session.config().tag_format.is_some();
+        let all: Tags = both
+            .filter(|(name, _)| !is_filtered || is_own(name))
+            .map(|(name, target)| (name.clone(), *target))
+            .collect();
         let format = tag_format(session.config(), package, project, &all);
-        let known = |(tag, version): (&str, _)| Known::new(version, tag, all[tag].commit, state(tag, remote.as_ref()));
         let read = |format: &TagFormat| format.releases(tagged_commits(&all));
         let mut found = read(&format);
         if session.config().strategy == Strategy::Date {
@@ -79,9 +92,31 @@ impl TagBook {
                     format.version(tag).is_none() && first.as_ref().is_none_or(|first| it < first)
                 }));
         }
-        let mut releases: Vec<Known> = found.into_iter().map(known).collect();
-        releases.sort_by(|a, b| a.version.cmp(&b.version));
-        Self { format, releases, local, remote }
+        let mut book = Self { format, releases: Vec::new(), local: Rc::clone(local), remote: remote.cloned() };
+        book.set_releases(found);
+        book
+    }
+
+    fn set_releases(&mut self, found: Vec<(&str, Version)>) {
+        let known =
+            |(tag, version)| Some(Known::new(version, tag, self.commit_of(tag)?, state(tag, self.remote.as_deref())));
+        self.releases = found.into_iter().filter_map(known).collect();
+        self.releases.sort_by(|a, b| a.version.cmp(&b.version));
+    }
+
+    /// Goes by another format from here on.
+    pub fn adopt(&mut self, format: TagFormat) {
+        self.set_releases(format.releases(tagged_commits(&self.all())));
+        self.format = format;
+    }
+
+    pub fn all(&self) -> Tags {
+        combined(Tags::clone(&self.local), self.remote.as_deref())
+    }
+
+    /// Of any tag, also another package's.
+    pub fn commit_of(&self, tag: &str) -> Option<CommitId> {
+        self.target(tag).map(|target| target.commit)
     }
 
     fn target(&self, tag: &str) -> Option<TagTarget> {
@@ -102,20 +137,15 @@ impl TagBook {
         let text = prerelease.and_then(|known| self.format.version_text(&known.tag));
         if text.is_some_and(|text| !text.contains('-')) { Spelling::Pep440 } else { Spelling::Semver }
     }
+}
 
-    /// Gives the checkout the release tags of the commits that it has, for builds and for later commands.
-    pub fn store_locally(&mut self, session: &Session) -> Result<()> {
-        let Some(remote) = &self.remote else { return Ok(()) };
-        let repo = &session.repo;
-        let new = self.releases.iter().filter(|known| !self.local.contains_key(&known.tag));
-        let new: Vec<_> = new
-            .filter_map(|known| remote.get_key_value(&known.tag))
-            .filter(|(_, it)| repo.has_object(it.commit))
-            .collect();
-        store(session, &new)?;
-        self.local.extend(new.into_iter().map(|(name, target)| (name.clone(), *target)));
-        Ok(())
-    }
+/// Gives the checkout the release tags of the commits that it has, for builds and for later commands.
+pub fn store_locally<'a>(session: &Session, books: impl Iterator<Item = &'a TagBook>) -> Result<()> {
+    let new = books.flat_map(|book| {
+        let absent = book.releases.iter().filter(|known| !book.local.contains_key(&known.tag));
+        absent.filter_map(|known| book.remote.as_ref()?.get_key_value(&known.tag))
+    });
+    store(session, &new.filter(|(_, target)| session.repo.has_object(target.commit)).collect::<Vec<_>>())
 }
 
 /// Gives the checkout these tags of the remote.

@@ -1,7 +1,7 @@
 //! The facts for the strategy `verbatim`, which needs tags but no history.
 
 use super::tags::{combined, due_numbers, state, store, tag_format};
-use super::{destination, package_name, position, source};
+use super::{destination, discover_in, package_name, position, source};
 use crate::config::{Action, Config, When};
 use crate::error::{Kind, Result};
 use crate::gather::Purpose;
@@ -9,7 +9,6 @@ use crate::git::{Listing, Tags};
 use crate::history::CommitId;
 use crate::plan::{Position, VerbatimFacts, parse_due_ref, verbatim_tag};
 use crate::session::Session;
-use crate::workspace::Project;
 
 pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
     let config = session.config();
@@ -17,7 +16,7 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
     // Other version files play no part, so a fault in one must not stop the release.
     let detect_version_files = config.detect_version_files && needs_version && config.version_from.is_none();
     let narrowed = Config { detect_version_files, replacements: Vec::new(), ..config.clone() };
-    let project = Project::discover(&session.repo.working_snapshot()?, &session.directory, &narrowed)?;
+    let project = discover_in(session, &session.repo.working_snapshot()?, &narrowed)?;
     let package = package_name(session, &project)?;
     let stated = needs_version.then(|| source::stated(session, config, &project, &session.repo.root)).transpose()?;
     let position = position::of(session, purpose);

@@ -2,7 +2,7 @@
 
 use super::review::{Named, Review};
 use super::tags::{combined, tag_format};
-use super::{discover_working, package_name, source};
+use super::{discover_in, discover_working, package_name, source};
 use crate::config::{Config, Strategy, VersionSource};
 use crate::error::{Error, Kind, Result};
 use crate::git::{Listing, tagged_commits};
@@ -64,7 +64,7 @@ impl Review<'_> {
 
     fn committed_side(&self, config: &Config, commit: CommitId, base: &Named) -> Result<Side> {
         self.obtain(commit, base)?;
-        let project = Project::discover(&self.session.repo.snapshot(commit)?, &self.session.directory, config)?;
+        let project = discover_in(self.session, &self.session.repo.snapshot(commit)?, config)?;
         self.side(config, project, Some(commit))
     }
 

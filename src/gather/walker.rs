@@ -83,17 +83,31 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// What was read of `head`'s history. Where files decide what counts, the unreleased commits get their parents.
-    pub fn commits_of(&mut self, head: CommitId, releases: &[Known]) -> Result<Vec<&Commit>> {
-        if self.session.config().convention.as_ref().is_some_and(|convention| !convention.options().paths.is_empty()) {
-            let past = Past::of(&self.history, head, releases.iter());
-            let ranges =
-                [past.latest, past.latest_final].map(|start| self.history.range(head, start.map(|known| known.commit)));
-            let parents: Vec<CommitId> =
-                ranges.concat().iter().filter_map(|commit| commit.parents.first().copied()).collect();
-            parents.into_iter().try_for_each(|parent| self.obtain(parent, &[]))?;
-        }
-        Ok(self.history.range(head, []))
+    /// The commits of `head` since the last of `releases`, and since the last final one, with their parents at hand.
+    pub fn unreleased_with_parents(&mut self, head: CommitId, releases: &[Known]) -> Result<Vec<&Commit>> {
+        let past = Past::of(&self.history, head, releases.iter());
+        let mut starts = [past.latest, past.latest_final].map(|start| start.map(|known| known.commit)).to_vec();
+        starts.dedup();
+        let commits = || starts.iter().flat_map(|&start| self.history.range(head, start));
+        let ids: Vec<CommitId> = commits().map(|commit| commit.id).collect();
+        let unread: Vec<CommitId> =
+            commits().flat_map(|it| it.parents.clone()).filter(|&it| self.history.get(it).is_none()).collect();
+        unread.into_iter().try_for_each(|parent| self.obtain(parent, &[]))?;
+        Ok(ids.into_iter().filter_map(|id| self.history.get(id)).collect())
+    }
+
+    /// Reads another branch until it is certain which of `releases` it has. They lie above the release at `base`.
+    pub fn read_branch(
+        &mut self,
+        name: &str,
+        tip: CommitId,
+        base: Option<CommitId>,
+        releases: &[&Known],
+    ) -> Result<()> {
+        let tags = releases.iter().map(|known| (format!("refs/tags/{}", known.tag), known.commit));
+        let wants: Vec<Want> = tags.chain([(format!("refs/heads/{name}"), tip)]).collect();
+        let commits: Vec<CommitId> = releases.iter().map(|known| known.commit).collect();
+        self.read_until(tip, |history| (!history.is_certain(tip, base, &commits)).then(|| wants.clone()))
     }
 
     /// Reads along first parents until a commit `is_goal`; where none is, reads everything.

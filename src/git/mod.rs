@@ -137,6 +137,22 @@ impl Repo {
         self.inner.refname_to_id(&format!("refs/remotes/{remote}/{branch}")).ok().map(id)
     }
 
+    /// The remote's branches as they were last fetched, else the local ones.
+    pub fn known_branches(&self, remote: &str) -> Result<BTreeMap<String, CommitId>> {
+        let mut branches = BTreeMap::new();
+        for start in [format!("refs/remotes/{remote}/"), "refs/heads/".to_owned()] {
+            for reference in self.inner.references_glob(&format!("{start}*"))? {
+                let reference = reference?;
+                let name = reference.name().ok().and_then(|name| name.strip_prefix(&start));
+                branches.extend(name.map(str::to_owned).zip(reference.target().map(id)));
+            }
+            if !branches.is_empty() {
+                break;
+            }
+        }
+        Ok(branches)
+    }
+
     fn symbolic_target(&self, name: &str, prefix: &str) -> Option<String> {
         let reference = self.inner.find_reference(name).ok()?;
         String::from_utf8_lossy(reference.symbolic_target_bytes()?).strip_prefix(prefix).map(str::to_owned)
@@ -244,7 +260,29 @@ impl Repo {
 
     /// The paths whose content differs between two commits.
     pub fn changed_paths(&self, from: CommitId, to: CommitId) -> Result<Vec<String>> {
-        Ok(paths_of(&self.inner.diff_tree_to_tree(Some(&self.tree(from)?), Some(&self.tree(to)?), None)?))
+        let mut paths = Vec::new();
+        let mut pending = vec![(String::new(), [Some(self.tree(from)?), Some(self.tree(to)?)])];
+        // libgit2's own diff enters the directories that are the same too.
+        while let Some((directory, sides)) = pending.pop() {
+            let mut entries: BTreeMap<Vec<u8>, [Option<(Oid, i32)>; 2]> = BTreeMap::new();
+            for (side, tree) in sides.iter().enumerate() {
+                for entry in tree.iter().flatten() {
+                    entries.entry(entry.name_bytes().to_vec()).or_default()[side] =
+                        Some((entry.id(), entry.filemode()));
+                }
+            }
+            for (name, pair) in entries.into_iter().filter(|(_, [old, new])| old != new) {
+                let path = format!("{directory}{}", String::from_utf8_lossy(&name));
+                let is_tree = |(_, mode): &(Oid, i32)| *mode == i32::from(git2::FileMode::Tree);
+                let [old, new] = pair.map(|it| it.filter(is_tree).map(|(tree, _)| self.tree_object(tree)).transpose());
+                pending.extend(
+                    Some([old?, new?]).filter(|it| it.iter().any(Option::is_some)).map(|it| (format!("{path}/"), it)),
+                );
+                paths.extend(pair.iter().flatten().any(|entry| !is_tree(entry)).then_some(path));
+            }
+        }
+        paths.sort();
+        Ok(paths)
     }
 
     /// As `changed_paths`, up to the working tree with its new files.
@@ -259,7 +297,10 @@ impl Repo {
     }
 
     fn tree(&self, commit: CommitId) -> Result<git2::Tree<'_>> {
-        let tree = self.inner.find_commit(oid(commit))?.tree_id();
+        self.tree_object(self.inner.find_commit(oid(commit))?.tree_id())
+    }
+
+    fn tree_object(&self, tree: Oid) -> Result<git2::Tree<'_>> {
         if !self.has_object(id(tree)) {
             command::fetch_promised(self, id(tree))?;
         }

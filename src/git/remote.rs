@@ -24,7 +24,7 @@ pub struct Route {
     pub token: Secret,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Listing {
     /// By full name; a tag's commit stands under `NAME^{}`.
     pub(super) refs: BTreeMap<String, CommitId>,
@@ -132,6 +132,10 @@ pub fn check_out_remote(directory: &Path, url: &str, route: Option<Route>, commi
 impl Listing {
     pub fn branch(&self, name: &str) -> Option<CommitId> {
         self.get(&format!("refs/heads/{name}"))
+    }
+
+    pub fn branches(&self) -> BTreeMap<String, CommitId> {
+        self.refs().filter_map(|(name, tip)| Some((name.strip_prefix("refs/heads/")?.to_owned(), tip))).collect()
     }
 
     pub fn get(&self, name: &str) -> Option<CommitId> {

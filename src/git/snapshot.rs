@@ -24,6 +24,17 @@ impl Repo {
         Ok(Snapshot { repo: self, tree: self.tree(commit)?, is_working: false })
     }
 
+    /// The git note on `object`, among those at the commit `notes`.
+    pub fn note(&self, notes: CommitId, object: CommitId) -> Option<String> {
+        let (snapshot, mut path) = (self.snapshot(notes).ok()?, object.to_string());
+        // As their count grows, git files them under one more pair of digits.
+        (0..4).find_map(|depth| {
+            let found = snapshot.text(&path).ok().flatten();
+            path.insert(depth * 3 + 2, '/');
+            Some(found?.content)
+        })
+    }
+
     /// A file of the working tree; the result carries the path that links lead to.
     pub fn working_text(&self, path: &str) -> Result<Option<Text>> {
         let file = inside(&self.root, path)?;

@@ -16,9 +16,17 @@ pub struct Edition {
     pub previous_tag: Option<String>,
     pub is_prerelease: bool,
     pub date: Option<String>,
+    /// The packages of the workspace that it depends on, and that have a new version.
+    pub dependencies: Vec<Dependency>,
     /// No commit asked for this release, so its commits need not follow the convention.
     #[serde(skip)]
     pub is_unprompted: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Dependency {
+    pub name: String,
+    pub version: String,
 }
 
 #[derive(Serialize)]

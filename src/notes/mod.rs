@@ -15,7 +15,7 @@ use crate::commits::{Change, Rules};
 use crate::error::{Error, Place, Result};
 use crate::stamp::Text;
 
-pub use context::Edition;
+pub use context::{Dependency, Edition};
 pub use escape::{code_span, fenced, markdown};
 pub use links::Links;
 pub use outline::Style;
@@ -26,6 +26,9 @@ const BUILT_IN: [(&str, &str); 4] = [
     ("builtin/changelog.md", include_str!("templates/changelog.md.j2")),
     ("builtin/changelog.rst", include_str!("templates/changelog.rst.j2")),
 ];
+/// Linux allows 128 KiB in one environment variable, which is how commands and later steps get the notes.
+pub const VARIABLE_BYTES: usize = 60_000;
+pub const CUT_SHORT: &str = "The list goes on in the changelog.";
 /// Template instructions for one release; an endless loop ends within seconds.
 const FUEL: u64 = 50_000_000;
 

@@ -9,6 +9,7 @@ use crate::workspace::Project;
 pub struct Bump {
     pub previous: String,
     pub version: String,
+    pub parsed: Version,
     pub stamps: Stamps,
 }
 
@@ -28,7 +29,7 @@ pub fn bump(config: &Config, request: &Request, project: &Project, rule: &Rule) 
 
 impl Bump {
     /// `from` is the version that phrases still have, where that is not the project's.
-    pub(super) fn to(config: &Config, project: &Project, version: &Version, from: Option<&str>) -> Result<Self> {
+    pub fn to(config: &Config, project: &Project, version: &Version, from: Option<&str>) -> Result<Self> {
         let spelling = project.spelling_with(config);
         let previous = project.stated()?.1.written();
         if let Some(heading) = project.source.as_ref().filter(|file| file.text.path == project.changelog.path) {
@@ -37,6 +38,6 @@ impl Bump {
         }
         project.can_hold(version, spelling)?;
         let stamps = stamps(project, from.or(Some(previous)), version, spelling)?;
-        Ok(Self { previous: previous.to_owned(), version: version.for_file(spelling), stamps })
+        Ok(Self { previous: previous.to_owned(), version: version.for_file(spelling), parsed: version.clone(), stamps })
     }
 }

@@ -3,9 +3,9 @@
 use super::choose::{Cause, Choice};
 use super::{Channel, Ignored, Known, Plan, Planner, Reason, Skip, Standing, State};
 use crate::commits::Reading;
-use crate::config::numbering::{ForceFrom, PrereleaseWhen, Zero};
+use crate::config::numbering::{First, ForceFrom, PrereleaseWhen, Zero};
 use crate::error::{Error, Result};
-use crate::version::{Force, Level, Token, Version};
+use crate::version::{Force, Level, Rule, Token, Version};
 
 /// The releases that a new one builds on.
 #[derive(Clone, Copy)]
@@ -33,8 +33,8 @@ impl<'a> Planner<'a> {
                 let taken = format!("`{}` is already on {}", known.tag, known.commit.short());
                 Err(Error::refused(taken).help("a tag is never moved: force a free version"))
             }
-            Some(_) => Ok(None),
-            None => Ok(Some(choice)),
+            Some(known) if known.commit == self.facts.head || !self.config.numbering.refuse_taken => Ok(None),
+            _ => Ok(Some(choice)),
         }
     }
 
@@ -47,6 +47,14 @@ impl<'a> Planner<'a> {
                 reading.changes.iter().filter(|change| change.level > Level::None).map(Reason::from).collect();
         }
         let Some(skip) = plan.skipped.as_mut().filter(|_| plan.next.is_none()) else { return };
+        if self.config.numbering.first == First::Manual && self.past().latest.is_none() {
+            skip.reason = format!(
+                "there is no release to build on: tag the first one, as `{}`",
+                self.facts.tag_format.tag("0.1.0")
+            );
+            plan.warnings.push(skip.reason.clone());
+            return;
+        }
         let rival = self.candidate_by_tags(channel).ok().flatten().and_then(|choice| self.holder_of(&choice.version));
         if let Some(known) = rival.filter(|known| known.commit != self.facts.head) {
             let reason = format!("the next version is taken: `{}` is already on {}", known.tag, known.commit.short());
@@ -75,34 +83,31 @@ impl<'a> Planner<'a> {
     }
 
     fn bases(&self, token: Option<&Token>) -> Bases<'a> {
-        let reachable = self.reachable();
+        let mut reachable = self.reachable();
+        let highest = reachable.first().copied();
+        reachable.retain(|known| known.standing != Standing::Apart);
         let last_final =
             reachable.iter().copied().find(|it| !it.version.is_prerelease() && it.standing != Standing::Aside);
         let is_running = |known: &&Known| {
             token.is_some_and(|token| number_in(&known.version, token).is_some())
                 && known.version > version_of(last_final)
         };
-        Bases {
-            highest: reachable.first().copied(),
-            last_final,
-            last: reachable.iter().copied().find(is_running).or(last_final),
-        }
+        Bases { highest, last_final, last: reachable.iter().copied().find(is_running).or(last_final) }
     }
 
     fn candidate_by_tags(&self, channel: &Channel) -> Result<Option<Choice>> {
         let token = channel.series(self.config, self.request);
         let bases = self.bases(token.as_ref());
-        let (target, cause) = match &self.request.force {
-            Some(Force::Exact(version)) => (version.clone(), Cause::ForcedVersion),
-            Some(Force::Level(level)) => (self.forced(bases, *level), Cause::ForcedLevel),
-            Some(Force::Prerelease) => (self.forced(bases, Level::None), Cause::ForcedLevel),
-            None => match self.earned(channel, bases, token.is_some())? {
-                Some(earned) => earned,
-                None => return Ok(None),
-            },
+        let own = match &self.request.force {
+            Some(Force::Exact(version)) => Some((version.clone(), Cause::ForcedVersion)),
+            Some(Force::Level(level)) => Some((self.forced(bases, *level), Cause::ForcedLevel)),
+            Some(Force::Prerelease) => Some((self.forced(bases, Level::None), Cause::ForcedLevel)),
+            None => self.earned(channel, bases, token.is_some())?,
         };
+        let own = own.map(|(version, cause)| Choice { version, cause });
+        let Some(Choice { version: target, cause }) = self.with_demand(own, self.past()) else { return Ok(None) };
         let version = match token.filter(|_| !target.is_prerelease()) {
-            Some(token) => self.numbered(&target, &token),
+            Some(token) => self.in_step(self.numbered(&target, &token)),
             None => target,
         };
         let version = self.request.build_metadata.iter().fold(version, Version::with_build);
@@ -133,6 +138,10 @@ impl<'a> Planner<'a> {
             last_final.clone()
         };
         let (level, cause) = match reading.level() {
+            _ if bases.last.is_none() && numbering.first == First::Manual => return Ok(None),
+            level if bases.last.is_none() && numbering.first == First::One && level > Level::None => {
+                (Level::Major, Cause::Commits)
+            }
             _ if last.major() == 0 && self.leaves_zero(bases) => (Level::Major, Cause::LeavesZero),
             Level::Major if last.major() == 0 && !self.config.major_on_zero => (Level::Minor, Cause::CommitsBeforeOne),
             Level::None if is_prerelease && numbering.prerelease_when == PrereleaseWhen::Always => {
@@ -142,6 +151,9 @@ impl<'a> Planner<'a> {
         };
         Ok(match level {
             Level::None => None,
+            _ if last.is_prerelease() && numbering.above_prereleases => {
+                Some((Rule::Level(level).apply(&version_of(bases.highest), None).max(last.finalized()), cause))
+            }
             _ if last.is_prerelease() && level <= last.level_above(&last_final) => Some((last.finalized(), cause)),
             Level::Prerelease => None,
             _ => Some((last_final.bumped(level), cause)),

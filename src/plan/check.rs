@@ -1,7 +1,7 @@
 //! Whether a change raises the version, and the bump that would mend it.
 
 use super::{Bump, Stated};
-use crate::config::{Config, PathFilter};
+use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::version::{Level, Rule, Spelling, Version, is_spelled, written_order};
 use crate::workspace::{Project, VersionFile};
@@ -26,14 +26,6 @@ pub struct Comparison<'a> {
     pub proposed: &'a Stated,
     /// The highest of the bases; `None` when the change brings the first version.
     pub base: Option<(&'a str, &'a Stated)>,
-}
-
-/// Whether `filters` take one of `paths`. As in a workflow, the last filter that covers a path decides.
-pub fn covers_any(filters: &[PathFilter], directory: &str, paths: &[String]) -> bool {
-    let is_all_by_default = filters.iter().all(PathFilter::excludes);
-    paths.iter().any(|path| {
-        filters.iter().rfind(|it| it.covers(directory, path)).map_or(is_all_by_default, |it| !it.excludes())
-    })
 }
 
 impl<'a> Comparison<'a> {
@@ -149,6 +141,7 @@ impl<'a> Comparison<'a> {
                 span,
                 spelling: None,
                 is_lock: false,
+                is_committed: true,
                 around: Default::default(),
             });
             let is_new =

@@ -28,6 +28,8 @@ pub enum Cause {
     ForcedLevel,
     ForcedVersion,
     Footer(CommitId),
+    /// Another package's release, in these words.
+    Demand(String),
 }
 
 impl Cause {
@@ -55,6 +57,7 @@ impl fmt::Display for Cause {
             Self::Date => f.write_str("this commit has no date tag yet"),
             Self::Floor(path) => write!(f, "`{path}` is already at this version"),
             Self::ForcedLevel | Self::ForcedVersion => f.write_str("it is forced"),
+            Self::Demand(why) => f.write_str(why),
             Self::Footer(commit) => write!(f, "the `Release-As` footer of {} asks for it", commit.short()),
         }
     }
@@ -63,6 +66,7 @@ impl fmt::Display for Cause {
 impl<'a> Planner<'a> {
     /// `None` when no release is due.
     pub(super) fn choose(&self, channel: &Channel, past: Past<'a>) -> Result<Option<Choice>> {
+        self.guard_branches(channel)?;
         if self.config.strategy == Strategy::Date {
             return self.choose_date(past);
         }
@@ -72,10 +76,12 @@ impl<'a> Planner<'a> {
         }
         let unreleased = self.read(self.facts.head, past, past.latest);
         let token = self.prerelease_token(channel, past);
-        let Some(mut choice) = self.candidate(past, &unreleased, token.as_ref())? else { return Ok(None) };
+        let Some(mut choice) = self.with_demand(self.candidate(past, &unreleased, token.as_ref())?, past) else {
+            return Ok(None);
+        };
         let is_declared = matches!(choice.cause, Cause::Declared(_));
         if let Some(token) = token.filter(|_| !choice.version.is_prerelease()) {
-            choice.version = self.next_in_series(&choice.version, &token);
+            choice.version = self.in_step(self.next_in_series(&choice.version, &token));
         }
         if let Some(build) = self.request.build_metadata.as_ref().filter(|_| !is_declared) {
             choice.version = choice.version.with_build(build);
@@ -87,9 +93,7 @@ impl<'a> Planner<'a> {
     /// Whether an exact version is forced that `known` does not fulfil.
     pub(super) fn forces_another(&self, known: &Known) -> bool {
         let Some(Force::Exact(wanted)) = &self.request.force else { return false };
-        let channel = Channel::of(self.config, &self.facts.position, self.facts.default_branch.as_deref());
-        let is_prerelease_run = self.request.prerelease || channel.is_ok_and(|channel| channel.prerelease.is_some());
-        known.version != *wanted && !(is_prerelease_run && known.version.finalized() == *wanted)
+        known.version != *wanted && !(self.is_prerelease_run() && known.version.finalized() == *wanted)
     }
 
     /// `None` for a final release.

@@ -77,7 +77,8 @@ impl<'a> Filer<'a> {
 
     fn categories(&self, commits: &[&'a Commit]) -> Categories<'a> {
         let mut categories = Categories::new();
-        for &commit in commits.iter().filter(|commit| !commit.is_merge() || !self.convention.options().ignore_merges) {
+        let own = commits.iter().filter(|commit| !self.facts.outside.contains(&commit.id));
+        for &commit in own.filter(|commit| !commit.is_merge() || !self.convention.options().ignore_merges) {
             let is_ours = trailer(&commit.message, RELEASE_TRAILER).is_some();
             for entry in self.convention.entries(commit, &self.facts.evidence) {
                 let message = entry.message.trim_end_matches('\n');

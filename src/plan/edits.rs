@@ -53,7 +53,11 @@ impl Planner<'_> {
         // A project whose version comes from its tags gets no commit only to start a changelog.
         let lives_on_tags = project.is_dynamic && project.files.is_empty();
         let is_usual = project.has_changelog || self.config.changelog_file.is_some() || !lives_on_tags;
-        let changelog = Changelog::new(&project.changelog);
+        let mut file = project.changelog.clone();
+        if let Some(title) = self.config.changelog_title.as_ref().filter(|_| file.content.trim().is_empty()) {
+            file.content = format!("{}\n\n", title.trim());
+        }
+        let changelog = Changelog::new(&file);
         if self.config.mode == Mode::TagOnly
             || !self.config.changelog.unwrap_or(is_usual)
             || changelog.section(version).is_some()

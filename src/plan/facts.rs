@@ -1,5 +1,8 @@
 //! Everything that the planner may know about the repository and its remote.
 
+use std::collections::{BTreeMap, HashSet};
+use std::rc::Rc;
+
 use crate::commits::convention::Evidence;
 use crate::config::Config;
 use crate::error::{Error, Place};
@@ -18,7 +21,17 @@ pub struct Facts {
     pub tag_format: TagFormat,
     /// Of tags and outputs.
     pub spelling: Spelling,
-    pub history: History,
+    /// It is a package of a workspace.
+    pub is_member: bool,
+    /// This run may release it, and does not only ask what it has released.
+    pub is_selected: bool,
+    pub history: Rc<History>,
+    /// The unreleased commits that change none of its files.
+    pub outside: HashSet<CommitId>,
+    /// The tips of the release branches, where they bound each other.
+    pub branches: BTreeMap<String, CommitId>,
+    /// The latest release is a final one, and shows as a prerelease on GitHub.
+    pub is_latest_held_back: bool,
     pub evidence: Evidence,
     /// Set for a `layout`, once all of the history is read.
     pub archive: Option<Archive>,
@@ -171,6 +184,8 @@ pub enum Standing {
     Usual,
     /// The run does not build on it.
     Aside,
+    /// As `Aside`, and its version is only kept from being taken again.
+    Apart,
     /// It is the latest, even if another is higher.
     Foremost,
 }
@@ -210,7 +225,9 @@ impl<'a> Past<'a> {
     /// The highest among `releases`, which come lowest first, that `head` descends from.
     pub fn of(history: &History, head: CommitId, releases: impl DoubleEndedIterator<Item = &'a Known>) -> Self {
         let ancestry = history.ancestry([head]);
-        let is_past = |known: &&Known| known.standing != Standing::Aside && ancestry.contains(known.commit);
+        let is_past = |known: &&Known| {
+            ![Standing::Aside, Standing::Apart].contains(&known.standing) && ancestry.contains(known.commit)
+        };
         let reachable: Vec<&Known> = releases.rev().filter(is_past).collect();
         Self {
             latest: reachable.iter().find(|known| known.standing == Standing::Foremost).or(reachable.first()).copied(),
@@ -245,6 +262,7 @@ impl Facts {
             previous_tag: start.map(|known| known.tag.clone()),
             is_prerelease: release.is_some_and(|(version, ..)| version.is_prerelease()),
             date: release.map(|(.., time)| date(time)),
+            dependencies: Vec::new(),
             is_unprompted: false,
         }
     }

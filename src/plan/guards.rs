@@ -19,7 +19,7 @@ impl Planner<'_> {
         self.guard_range(choice, channel, unreleased)?;
         if let Some(known) = facts.releases.iter().find(|known| known.version == *version) {
             let (tag, commit) = (&known.tag, known.commit.short());
-            let taken = format!("{shown} is taken: {cause}, but `{tag}` is already on {commit}");
+            let taken = format!("{shown} is taken: {}, but `{tag}` is already on {commit}", culprit(cause, unreleased));
             return Err(match facts.history.ancestry([facts.head]).contains(known.commit) {
                 true => Error::refused(taken).help(way_out(past.latest.map_or(version, |latest| &latest.version))),
                 false => Error::refused(format!("{taken}, which is not an ancestor of this commit")).help(format!(
@@ -46,22 +46,50 @@ impl Planner<'_> {
 
     /// There a version may be lower than another branch's, or than the files'.
     pub(super) fn guard_by_tags(&self, choice: &Choice, channel: &Channel) -> Result<()> {
-        if channel.line.is_some() {
-            self.guard_range(choice, channel, &self.read_since_last(channel))?;
+        let is_bounded = channel.line.is_some() || channel.max_bump.is_some() || self.config.numbering.ordered_branches;
+        let holder = self.facts.releases.iter().find(|known| known.version == choice.version);
+        if is_bounded || holder.is_some() {
+            let unreleased = self.read_since_last(channel);
+            self.guard_range(choice, channel, &unreleased)?;
+            if let Some(known) = holder {
+                let (shown, why) = (self.facts.spell(&choice.version), culprit(&choice.cause, &unreleased));
+                return Err(Error::refused(format!(
+                    "{shown} is taken: {why}, but `{}` is already on {}",
+                    known.tag,
+                    known.commit.short()
+                ))
+                .help(format!(
+                    "a tag is never moved: bring it into this branch with `git merge {}`, or force a free version",
+                    known.tag
+                )));
+            }
         }
         self.guard_form(choice)
     }
 
     fn guard_range(&self, Choice { version, cause }: &Choice, channel: &Channel, unreleased: &Reading) -> Result<()> {
         let shown = self.facts.spell(version);
-        if let Some(line) = channel.line.filter(|line| !line.contains(version)) {
-            let strongest = unreleased.changes.iter().max_by_key(|change| change.level).filter(|_| !cause.is_exact());
-            let culprit =
-                strongest.map_or(cause.to_string(), |it| format!("see {} `{}`", it.commit.id.short(), it.line));
-            return Err(Error::refused(format!("{shown} is outside {line}, the range of this branch: {culprit}"))
-                .help("revert that change here, or force a version within the range"));
-        }
-        Ok(())
+        let asked = self.past().latest_final.map_or(Level::None, |known| version.level_above(&known.version));
+        let asked = if cause.is_exact() { asked } else { asked.max(unreleased.level()) };
+        let fault = match (
+            channel.line.filter(|line| !line.contains(version)),
+            channel.max_bump.filter(|&most| asked > most),
+        ) {
+            (Some(line), _) => format!("{shown} is outside {line}, the range of this branch"),
+            (_, Some(most)) => format!("{shown} is more than a {}, which is all that this branch takes", most.name()),
+            _ => {
+                let Some(why) = self.other_branch_against(version, channel) else { return Ok(()) };
+                return Err(Error::refused(format!(
+                    "{shown} is not this branch's to release, as {why}; {}",
+                    culprit(cause, unreleased)
+                ))
+                .help(
+                    "merge that branch or release there first, or move the change to the branch that it belongs on",
+                ));
+            }
+        };
+        Err(Error::refused(format!("{fault}: {}", culprit(cause, unreleased)))
+            .help("revert that change here, or force a version within the range"))
     }
 
     fn guard_form(&self, Choice { version, cause }: &Choice) -> Result<()> {
@@ -111,7 +139,10 @@ impl Planner<'_> {
         let facts = self.facts;
         let mut cautions = Vec::new();
         let is_elsewhere = |known: &Known| !facts.history.ancestry([facts.head]).contains(known.commit);
-        let is_maintenance = facts.position.branch().and_then(crate::version::Line::of_branch).is_some();
+        let is_maintenance = self
+            .channel
+            .as_ref()
+            .is_ok_and(|it| it.line.is_some() || it.max_bump.is_some() || self.is_on_main_of_several());
         if let Some(known) =
             self.highest_final().filter(|known| known.version > *version && !is_maintenance && is_elsewhere(known))
         {
@@ -138,15 +169,17 @@ impl Planner<'_> {
         cautions
     }
 
-    pub(super) fn obstacles(&self, releases: &[Release]) -> Vec<Error> {
+    /// `releases` are those of all packages.
+    pub(super) fn obstacles(&self, releases: &[Release], has_own: bool) -> Vec<Error> {
         let facts = self.facts;
         let steps: Vec<&Step> = releases.iter().flat_map(|release| &release.steps).collect();
         if steps.is_empty() {
             return Vec::new();
         }
-        let mut obstacles = [facts.obstacles.clone(), facts.editable().obstacles.clone()].concat();
-        if self.pushes() {
-            obstacles.extend(self.branch_obstacle());
+        let mut obstacles = Vec::new();
+        if has_own {
+            obstacles.extend(facts.obstacles.iter().chain(&facts.editable().obstacles).cloned());
+            obstacles.extend(self.branch_obstacle().filter(|_| self.pushes()));
         }
         for (path, found) in &facts.uncommitted {
             // What a killed run left behind is the planned edit itself.
@@ -176,5 +209,15 @@ impl Planner<'_> {
             }
             _ => None,
         }
+    }
+}
+
+/// The commit that asks for the most, else the cause.
+fn culprit(cause: &Cause, unreleased: &Reading) -> String {
+    let strongest =
+        unreleased.changes.iter().max_by_key(|change| change.level).filter(|change| change.level > Level::None);
+    match strongest.filter(|_| matches!(cause, Cause::Commits | Cause::CommitsBeforeOne)) {
+        Some(change) => format!("{} `{}` asks for it", change.commit.id.short(), change.line),
+        None => cause.to_string(),
     }
 }

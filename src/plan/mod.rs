@@ -8,104 +8,166 @@ mod check;
 mod choose;
 mod chronicle;
 mod date;
+mod demand;
 mod description;
 mod edits;
 mod facts;
 mod follow_ups;
 mod guards;
+mod joint;
 mod lint;
 mod model;
 mod past_releases;
 mod publication;
+mod ranges;
 mod releases;
 mod sequence;
 mod setup;
 mod stamps;
 mod step;
+mod ties;
 mod verbatim;
 mod whole_changelog;
 
+use std::cell::OnceCell;
+
 use choose::Choice;
+use demand::{Demand, Table};
+use joint::Others;
+use sequence::Share;
 
 use crate::commits::{self, Reading};
+use crate::config::numbering::Base;
 use crate::config::{Config, Request, Strategy};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::history::{Commit, CommitId};
-use crate::notes::Writer;
+use crate::notes::{Dependency, Writer};
 use crate::version::Version;
 
 pub use build_id::build_id;
 pub use bump::{Bump, bump};
 pub use channel::Channel;
-pub use check::{CheckFacts, Comparison, Side, covers_any};
+pub use check::{CheckFacts, Comparison, Side};
 pub use chronicle::pages;
 pub use description::{Description, Landmarks};
 pub use facts::{Destination, Facts, Known, Past, Position, RemoteBranch, Standing, Stated, TagState};
 pub use follow_ups::{due_ref, parse_due_ref};
+pub use joint::{Member, plan};
 pub use lint::{LintFacts, Linting, lint};
-pub use model::{Edit, Ignored, Label, Plan, Reason, Release, Skip, State};
+pub use model::{Edit, Idle, Ignored, Label, Package, Plan, Reason, Release, Skip, State};
 pub use past_releases::{notes_of, release_named, replay};
 pub use publication::{Publication, REHEARSAL, Target, publication};
 pub use setup::{SetupCommit, coming_version, setup_commits};
 pub use step::{Rank, Step};
+pub use ties::{Subject, Ties};
 pub use verbatim::{VerbatimFacts, plan as plan_verbatim, tag_name as verbatim_tag};
 pub use whole_changelog::whole_changelog;
 
-pub fn plan(config: &Config, request: &Request, facts: &Facts) -> Result<Plan> {
-    let writer = Writer::new(&facts.templates, &config.commits, facts.links.as_ref())?;
-    Planner { config, request, facts, writer }.plan()
-}
-
 /// Only the version that the commits and the request lead to from `facts.head`.
 pub fn next_version(config: &Config, request: &Request, facts: &Facts) -> Result<Option<Version>> {
-    let Ok(channel) = Channel::of(config, &facts.position, facts.default_branch.as_deref()) else { return Ok(None) };
-    let writer = Writer::new(&facts.templates, &config.commits, None)?;
-    let planner = Planner { config, request, facts, writer };
-    Ok(planner.choose(&channel, planner.past())?.map(|choice| choice.version))
+    let planner = Planner::new(&Member { config, request, facts })?;
+    let Ok(channel) = &planner.channel else { return Ok(None) };
+    Ok(planner.choose(channel, planner.past())?.map(|choice| choice.version))
 }
 
+/// Plans for one package.
 struct Planner<'a> {
     config: &'a Config,
     request: &'a Request,
     facts: &'a Facts,
     writer: Writer<'a>,
+    /// The error says why nothing is released from here.
+    channel: Result<Channel, String>,
+    demand: Option<Demand>,
+    past: OnceCell<Past<'a>>,
+}
+
+/// A package's new version, if it has one.
+#[derive(Default)]
+struct Decision {
+    due: Option<Choice>,
+    /// One that the run at the branch's tip will release.
+    left: Option<Choice>,
+    /// One was due, but the commit's checks have not passed.
+    is_held: bool,
+}
+
+impl Decision {
+    fn version(&self) -> Option<&Version> {
+        self.due.as_ref().or(self.left.as_ref()).map(|choice| &choice.version)
+    }
 }
 
 impl<'a> Planner<'a> {
-    fn plan(&self) -> Result<Plan> {
-        let facts = self.facts;
+    fn new(&Member { config, request, facts }: &Member<'a>) -> Result<Self> {
+        let writer = Writer::new(&facts.templates, &config.commits, facts.links.as_ref())?;
+        let channel = Channel::of(config, &facts.package, &facts.position, facts.default_branch.as_deref());
+        Ok(Self { config, request, facts, writer, channel, demand: None, past: OnceCell::new() })
+    }
+
+    fn blame(&self, error: Error) -> Error {
+        if self.facts.is_member { error.of_package(&self.facts.package) } else { error }
+    }
+
+    fn decide(&self) -> Result<Decision> {
+        let (Ok(channel), true) = (&self.channel, self.facts.is_selected) else { return Ok(Decision::default()) };
         let past = self.past();
-        let mut plan = self.empty_plan();
-        let channel = match Channel::of(self.config, &facts.position, facts.default_branch.as_deref()) {
-            Ok(channel) => channel,
-            Err(reason) => return Ok(Plan { skipped: Some(Skip { code: "branch", reason }), ..plan }),
-        };
         let is_repeat = past.latest.is_some_and(|known| self.is_repeat_of(known));
-        let choice = if is_repeat || self.request.only_finishes { Ok(None) } else { self.choose(&channel, past) };
+        let choice = if is_repeat || self.request.only_finishes { Ok(None) } else { self.choose(channel, past) };
         // Behind the remote, a version rule may well say no, but that is for the run at the tip to hear.
         let (due, left) = match choice {
             Ok(Some(choice)) if self.stands_behind_the_tip(&choice) => (Some(choice), None),
             choice if self.overtaken_by().is_some() => (None, choice.ok().flatten()),
             choice => (choice?, None),
         };
-        let is_held = due.is_some() && !facts.open_checks.is_empty();
-        let due = due.filter(|_| !is_held);
-        self.add_releases(&mut plan, past, due.as_ref())?;
+        let is_held = due.is_some() && !self.facts.open_checks.is_empty();
+        Ok(Decision { due: due.filter(|_| !is_held), left, is_held })
+    }
 
-        let moved_to = past.latest.filter(|_| facts.head != facts.checkout).map(|known| self.label_of(known));
+    /// A new release still lacks the steps that all packages share, and comes with its part in them.
+    fn plan(&self, package: usize, table: &Table, others: Others) -> Result<(Plan, Option<Share>)> {
+        let (facts, past, decision) = (self.facts, self.past(), &table.decisions[package]);
+        let mut plan = self.empty_plan();
+        let channel = match &self.channel {
+            Ok(_) if !facts.is_selected => return Ok((plan, None)),
+            Ok(channel) => channel,
+            Err(reason) => {
+                return Ok((Plan { skipped: Some(Skip { code: "branch", reason: reason.clone() }), ..plan }, None));
+            }
+        };
+        let updates = |version: &Version, known: Option<&Known>| table.updates(package, version, known);
+        let share = self.add_releases(&mut plan, decision.due.as_ref(), others, &updates)?;
+        let moved_to = past.latest.filter(|known| self.is_sequel(known)).map(|known| self.label_of(known));
         let planned = plan.releases.last().map(|release| release.label.clone());
-        plan.next = planned.or(left.map(|choice| self.label(&choice.version))).or(moved_to);
+        plan.next = planned.or(decision.left.as_ref().map(|choice| self.label(&choice.version))).or(moved_to);
         plan.skipped = plan.releases.is_empty().then(|| self.why_not(past, plan.next.as_ref()));
+        let is_promoted = facts.is_latest_held_back && self.is_on_main_of_several() && self.overtaken_by().is_none();
+        plan.promotions.extend(past.latest.filter(|_| is_promoted).map(|known| known.tag.clone()));
         if self.config.strategy == Strategy::Tags {
-            self.explain_by_tags(&mut plan, &channel);
+            self.explain_by_tags(&mut plan, channel);
         }
-        if is_held {
+        if decision.is_held {
             let reason = format!("the commit's checks have not passed: {}", facts.open_checks.join(", "));
             plan.warnings.push(reason.clone());
             plan.skipped = plan.skipped.map(|_| Skip { code: "checks", reason });
         }
-        plan.obstacles = self.obstacles(&plan.releases);
-        Ok(plan)
+        Ok((plan, share))
+    }
+
+    /// Whether an earlier attempt made `known` of the checkout.
+    fn is_sequel(&self, known: &Known) -> bool {
+        self.facts.head != self.facts.checkout && known.commit == self.facts.head
+    }
+
+    /// The release that an earlier run left unfinished, or an earlier attempt made.
+    fn begun(&self) -> Option<&'a Known> {
+        self.past()
+            .latest
+            .filter(|known| self.facts.is_selected && (self.is_unfinished(known) || known.is_from_this_run))
+    }
+
+    fn is_prerelease_run(&self) -> bool {
+        self.request.prerelease || self.channel.as_ref().is_ok_and(|channel| channel.prerelease.is_some())
     }
 
     /// A release with no edits belongs to its own commit, however far the branch has moved on,
@@ -121,8 +183,14 @@ impl<'a> Planner<'a> {
     }
 
     /// First the release that an earlier run began, then the one that is `due`.
-    fn add_releases(&self, plan: &mut Plan, mut past: Past<'a>, due: Option<&Choice>) -> Result<()> {
-        let facts = self.facts;
+    fn add_releases(
+        &self,
+        plan: &mut Plan,
+        due: Option<&Choice>,
+        others: Others,
+        updates: &dyn Fn(&Version, Option<&Known>) -> Vec<Dependency>,
+    ) -> Result<Option<Share>> {
+        let (facts, mut past) = (self.facts, self.past());
         let mut begun =
             past.latest.filter(|known| self.is_unfinished(known) && (due.is_some() || self.may_finish(known)));
         // Naming a version is the way past one that the remote will never accept.
@@ -132,7 +200,9 @@ impl<'a> Planner<'a> {
             past = self.past_of(facts.head, |other| other.tag_state != TagState::Absent);
         }
         if let Some(known) = begun.or(past.latest.filter(|known| known.is_from_this_run && due.is_none())) {
-            plan.releases.push(Release { is_optional, ..self.resumed(known, due.is_none())? });
+            let is_last = due.is_none() && !others.commit && (known.commit == facts.head || !others.use_checkout);
+            plan.releases
+                .push(Release { is_optional, ..self.resumed(known, is_last, updates(&known.version, Some(known)))? });
         }
         if let Some(known) = begun.filter(|_| due.is_none() && self.request.force.is_some() && plan.move_to.is_none()) {
             plan.warnings
@@ -144,14 +214,13 @@ impl<'a> Planner<'a> {
             known.commit != facts.head && !self.config.after_tag.is_empty() && is_due
         };
         plan.warnings.extend(past.latest.filter(is_left).map(|known| follow_ups::left_undone(&known.tag)));
-        if let Some(choice) = due {
-            let pushed = begun.map(|known| known.commit).filter(|&commit| self.is_unpushed(commit));
-            plan.releases.push(self.fresh(choice, past, pushed, &mut plan.warnings)?);
-            plan.warnings.extend(self.cautions(choice));
-        }
         let start = due.map_or(past.latest, |choice| past.start_of(&choice.version));
         plan.ignored = self.read(facts.head, past, start).ignored.iter().map(Ignored::from).collect();
-        Ok(())
+        let Some(choice) = due else { return Ok(None) };
+        let (release, share) = self.fresh(choice, past, updates(&choice.version, None), &mut plan.warnings)?;
+        plan.releases.push(release);
+        plan.warnings.extend(self.cautions(choice));
+        Ok(Some(share))
     }
 
     /// A run that was overtaken finishes only what it began itself.
@@ -162,15 +231,27 @@ impl<'a> Planner<'a> {
 
     /// An untagged release commit counts only while it is the latest; below that it was given up.
     fn past(&self) -> Past<'a> {
-        let latest = self.past_of(self.facts.head, |_| true).latest;
-        self.past_of(self.facts.head, |known| known.counts(self.config) || latest.is_some_and(|it| it.tag == known.tag))
+        *self.past.get_or_init(|| {
+            let latest = self.past_of(self.facts.head, |_| true).latest;
+            self.past_of(self.facts.head, |known| {
+                known.counts(self.config) || latest.is_some_and(|it| it.tag == known.tag)
+            })
+        })
     }
 
     /// Every release that the head descends from, highest first.
     fn reachable(&self) -> Vec<&'a Known> {
         let (ancestry, latest) = (self.facts.history.ancestry([self.facts.head]), self.past().latest);
         let counts = |known: &&Known| known.counts(self.config) || latest.is_some_and(|it| it.tag == known.tag);
-        self.facts.releases.iter().rev().filter(|known| ancestry.contains(known.commit)).filter(counts).collect()
+        let is_passed =
+            |known: &Known| known.standing == Standing::Apart && self.config.numbering.base == Base::Nearest;
+        self.facts
+            .releases
+            .iter()
+            .rev()
+            .filter(|known| ancestry.contains(known.commit) && !is_passed(known))
+            .filter(counts)
+            .collect()
     }
 
     fn past_of(&self, head: CommitId, keep: impl Fn(&Known) -> bool) -> Past<'a> {
@@ -208,7 +289,7 @@ impl<'a> Planner<'a> {
     fn why_not(&self, past: Past, next: Option<&Label>) -> Skip {
         let facts = self.facts;
         let (code, reason) = match (past.latest, self.overtaken_by()) {
-            (Some(known), _) if facts.head != facts.checkout && next.is_none_or(|next| next.tag == known.tag) => {
+            (Some(known), _) if self.is_sequel(known) && next.is_none_or(|next| next.tag == known.tag) => {
                 ("released", format!("this commit was already released as `{}`", known.tag))
             }
             (_, Some(tip)) => {
@@ -247,11 +328,18 @@ impl<'a> Planner<'a> {
 
 fn read_without_releases<'a>(config: &Config, facts: &'a Facts, mut range: Vec<&'a Commit>) -> Reading<'a> {
     range.retain(|commit| {
-        let tag = commits::trailer(&commit.message, commits::RELEASE_TRAILER);
-        !tag.is_some_and(|tag| facts.releases.iter().any(|known| known.commit == commit.id && known.tag == tag))
+        let mut tags = commits::trailers(&commit.message, commits::RELEASE_TRAILER);
+        !tags.any(|tag| facts.releases.iter().any(|known| known.commit == commit.id && known.tag == tag))
     });
-    match &config.convention {
-        Some(convention) => commits::read_by_convention(&range, convention, &facts.evidence, &config.commits),
-        None => commits::read(&facts.history, &range, &config.commits),
-    }
+    let (outside, range): (Vec<_>, Vec<_>) = range.into_iter().partition(|commit| facts.outside.contains(&commit.id));
+    let mut reading = match (&config.convention, &config.analysis) {
+        (Some(convention), _) => commits::read_by_convention(&range, convention, &facts.evidence, &config.commits),
+        (_, Some(analysis)) => analysis.read(&range),
+        _ if config.lint.gates_commits => commits::read_linted(&range, &config.lint, &config.commits),
+        _ => commits::read(&facts.history, &range, &config.commits),
+    };
+    // In a workspace they are another package's.
+    let ignored = |commit| commits::Ignored { commit, reason: "changes none of `paths`".to_owned() };
+    reading.ignored.extend(outside.into_iter().filter(|_| !facts.is_member).map(ignored));
+    reading
 }

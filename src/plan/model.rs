@@ -15,12 +15,8 @@ use crate::workspace::Project;
 
 #[derive(Default)]
 pub struct Plan {
-    pub package: String,
-    /// The package's name, if a manifest states it.
-    pub declared_name: Option<String>,
-    /// The build would ask git for the version, before there is a tag.
-    pub is_versioned_by_tags: bool,
-    pub path: String,
+    /// In a workspace, the one in focus. What follows up to `build_id` is about that one.
+    pub package: Package,
     pub links: Option<Links>,
     /// The latest release, else the version in the files with no tag.
     pub current: Option<Label>,
@@ -31,9 +27,14 @@ pub struct Plan {
     pub build_id: String,
     /// An earlier attempt's release commit, which the checkout moves to first.
     pub move_to: Option<CommitId>,
-    /// A release that an earlier run began comes before a new one.
+    /// The tags of the releases that stop showing as prereleases.
+    pub promotions: Vec<String>,
+    /// What earlier runs began, then the new ones, dependencies first.
     pub releases: Vec<Release>,
+    /// Why there is no release at all.
     pub skipped: Option<Skip>,
+    /// Set for a workspace: its packages that have none.
+    pub idle: Option<Vec<Idle>>,
     pub ignored: Vec<Ignored>,
     /// What leaves the version as it is, but stops a real run before its first write.
     pub obstacles: Vec<Error>,
@@ -42,16 +43,54 @@ pub struct Plan {
 
 impl Plan {
     pub(super) fn new(package: &str, project: &Project, links: Option<Links>) -> Self {
-        let path = if project.directory.is_empty() { "." } else { &project.directory };
+        Self { package: Package::new(package, project), links, ..Self::default() }
+    }
+
+    /// Every step in its order, with its release's position. All new releases are prepared before the first is pushed.
+    pub fn schedule(&self) -> Vec<(usize, &Step)> {
+        let first_new = self.releases.iter().position(|release| release.state == State::New).unwrap_or(usize::MAX);
+        let mut steps = Vec::new();
+        for (position, release) in self.releases.iter().enumerate() {
+            for (number, step) in release.steps.iter().enumerate() {
+                let is_last = matches!(step, Step::Restore) && release.state == State::New;
+                steps.push(((position >= first_new, number >= release.preparation, is_last), position, step));
+            }
+        }
+        steps.sort_by_key(|&((is_joint, is_late, is_last), ..)| (is_joint, is_joint && is_late, is_last));
+        steps.into_iter().map(|(_, position, step)| (position, step)).collect()
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Package {
+    pub name: String,
+    /// From the repository's root, which is "".
+    pub directory: String,
+    /// Its name, if a manifest states it.
+    pub declared_name: Option<String>,
+    /// The build would ask git for the version, before there is a tag.
+    pub is_versioned_by_tags: bool,
+}
+
+impl Package {
+    pub(super) fn new(name: &str, project: &Project) -> Self {
         Self {
-            package: package.to_owned(),
+            name: name.to_owned(),
+            directory: project.directory.clone(),
             declared_name: project.name.clone(),
             is_versioned_by_tags: project.is_dynamic && project.files.is_empty(),
-            path: path.to_owned(),
-            links,
-            ..Self::default()
         }
     }
+
+    pub fn path(&self) -> &str {
+        if self.directory.is_empty() { "." } else { &self.directory }
+    }
+}
+
+pub struct Idle {
+    pub package: Package,
+    pub current: Option<String>,
+    pub skip: Skip,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -61,6 +100,7 @@ pub struct Label {
     pub is_prerelease: bool,
 }
 
+#[derive(Clone)]
 pub struct Skip {
     pub code: &'static str,
     pub reason: String,
@@ -86,6 +126,7 @@ impl State {
 }
 
 pub struct Release {
+    pub package: Package,
     pub label: Label,
     pub state: State,
     /// If the remote refuses its name, the run plans again without it.
@@ -96,6 +137,13 @@ pub struct Release {
     pub bump: &'static str,
     pub cause: String,
     pub is_latest: bool,
+    /// Its page shows it as a prerelease, whatever its version.
+    pub is_held_back: bool,
+    pub branch: String,
+    /// Empty for the default one.
+    pub channel: String,
+    /// The tag and the commit of `previous`.
+    pub previous_release: Option<(String, CommitId)>,
     /// The commit that gets the tag, unless a step makes one on top of it.
     pub commit: CommitId,
     pub reasons: Vec<Reason>,
@@ -106,6 +154,8 @@ pub struct Release {
     pub notes_ending: String,
     pub link: Option<String>,
     pub steps: Vec<Step>,
+    /// How many of the steps come before the commit.
+    pub preparation: usize,
 }
 
 impl Release {
@@ -145,19 +195,28 @@ pub struct Edit {
     pub content: Vec<u8>,
     /// Unified, without file headers.
     pub diff: String,
+    /// `None` for a file that is no text.
+    pub(super) before: Option<Text>,
 }
 
 impl Edit {
     pub fn new(file: &Text, content: &str) -> Self {
         let diff = TextDiff::from_lines(file.content.as_str(), content).unified_diff().context_radius(1).to_string();
-        Self { path: file.path.clone(), content: file.encode(content), diff: diff.replace('\r', "") }
+        Self {
+            path: file.path.clone(),
+            content: file.encode(content),
+            diff: diff.replace('\r', ""),
+            before: Some(file.clone()),
+        }
     }
 
     /// `None` for a page that is already so.
     pub fn of_page(page: Page) -> Option<Self> {
         match page {
             Page::Written(file, content) => (file.content != content).then(|| Self::new(file, &content)),
-            Page::Copied(path, content) => Some(Self { path: path.to_owned(), content, diff: String::new() }),
+            Page::Copied(path, content) => {
+                Some(Self { path: path.to_owned(), content, diff: String::new(), before: None })
+            }
         }
     }
 }

@@ -1,29 +1,29 @@
 //! Describes one release, new or resumed: its label, reasons, notes and steps.
 
 use super::choose::Choice;
-use super::{Known, Label, Past, Planner, Reason, Release, State};
+use super::sequence::Share;
+use super::{Known, Label, Package, Past, Planner, Reason, Release, State};
 use crate::commits::Reading;
 use crate::config::Strategy;
 use crate::error::Result;
-use crate::history::CommitId;
-use crate::notes::{self, changelog::Changelog};
+use crate::notes::{Dependency, Edition, changelog::Changelog};
 use crate::version::{Level, Version};
 
 impl<'a> Planner<'a> {
-    /// `pushed` is a commit that an earlier release of this plan pushes.
     pub(super) fn fresh(
         &self,
         choice: &Choice,
         past: Past<'a>,
-        pushed: Option<CommitId>,
+        dependencies: Vec<Dependency>,
         warnings: &mut Vec<String>,
-    ) -> Result<Release> {
+    ) -> Result<(Release, Share)> {
         let Choice { version, cause } = choice;
         let is_declared = cause.makes_no_edits();
         let label = self.label(version);
         let start = past.start_of(version);
         let reading = self.read(self.facts.head, past, start);
-        let edition = self.facts.edition(Some((version, &label.tag, self.facts.now)), start);
+        let edition =
+            Edition { dependencies, ..self.facts.edition(Some((version, &label.tag, self.facts.now)), start) };
         let pages = super::pages(self.config, self.facts, Some(version));
         let mut edits = Vec::new();
         if !is_declared {
@@ -43,40 +43,44 @@ impl<'a> Planner<'a> {
             pages.map_or_else(|| self.notes(version, is_declared, edition, &reading), |it| it.notes(Some(version)))?;
         let mut release = self.release(version, label, past, &reading, notes, has_changelog);
         release.cause = cause.to_string();
-        release.previous = self.previous(version, self.facts.head, past);
-        release.steps = self.fresh_steps(choice, &release.label, edits, pushed)?;
-        Ok(release)
+        self.set_previous(&mut release, version, past);
+        let share = self.add_own_steps(&mut release, choice, edits)?;
+        Ok((release, share))
     }
 
     /// A release that an earlier run began. `is_last` when no new one follows.
-    pub(super) fn resumed(&self, known: &Known, is_last: bool) -> Result<Release> {
+    pub(super) fn resumed(&self, known: &Known, is_last: bool, dependencies: Vec<Dependency>) -> Result<Release> {
         let past = self.past_of(known.commit, |other| other.version < known.version && other.counts(self.config));
         let start = past.start_of(&known.version);
         let reading = self.read(known.commit, past, start);
         let edition = self.facts.edition(Some((&known.version, &known.tag, self.facts.time_of(known))), start);
+        let edition = Edition { dependencies, ..edition };
         let notes = match super::pages(self.config, self.facts, None) {
             Some(pages) => pages.notes(Some(&known.version))?,
             None => self.notes(&known.version, self.was_declared(known), edition, &reading)?,
         };
         let has_changelog = known.is_release_commit && self.facts.project.has_changelog;
         let state = if self.is_unfinished(known) { State::Unfinished } else { State::Complete };
-        Ok(Release {
+        let mut release = Release {
             state,
             cause: state.cause().to_owned(),
             commit: known.commit,
-            previous: self.previous(&known.version, known.commit, past),
             steps: self.resumed_steps(known, is_last)?,
             ..self.release(&known.version, self.label_of(known), past, &reading, notes, has_changelog)
-        })
+        };
+        self.set_previous(&mut release, &known.version, past);
+        Ok(release)
     }
 
-    /// With the strategy `tags`, that is the highest other release at `commit`, even one that was not built on.
-    fn previous(&self, version: &Version, commit: CommitId, past: Past) -> Option<String> {
-        let ancestry = self.facts.history.ancestry([commit]);
+    /// With the strategy `tags`, that is the highest other release at its commit, even one that was not built on.
+    fn set_previous(&self, release: &mut Release, version: &Version, past: Past) {
+        let ancestry = self.facts.history.ancestry([release.commit]);
         let highest =
             || self.reachable().into_iter().find(|known| known.version != *version && ancestry.contains(known.commit));
-        let previous = if self.config.strategy == Strategy::Tags { highest() } else { past.latest };
-        previous.map(|known| self.facts.spell(&known.version))
+        let is_by_highest = self.config.strategy == Strategy::Tags && !self.config.numbering.above_prereleases;
+        let previous = if is_by_highest { highest() } else { past.latest };
+        release.previous = previous.map(|known| self.facts.spell(&known.version));
+        release.previous_release = previous.map(|known| (known.tag.clone(), known.commit));
     }
 
     pub(super) fn was_declared(&self, known: &Known) -> bool {
@@ -84,17 +88,11 @@ impl<'a> Planner<'a> {
         known.is_ours && !known.is_release_commit && (is_in_files || self.config.strategy == Strategy::Date)
     }
 
-    fn notes(
-        &self,
-        version: &Version,
-        is_declared: bool,
-        edition: notes::Edition,
-        reading: &Reading,
-    ) -> Result<String> {
+    fn notes(&self, version: &Version, is_declared: bool, edition: Edition, reading: &Reading) -> Result<String> {
         let written = is_declared.then(|| Changelog::new(&self.facts.project.changelog).section(version)).flatten();
         match written.filter(|section| !section.is_empty()) {
             Some(section) => Ok(section.replace("\r\n", "\n")),
-            None => self.writer.notes(&notes::Edition { is_unprompted: is_declared, ..edition }, &reading.changes),
+            None => self.writer.notes(&Edition { is_unprompted: is_declared, ..edition }, &reading.changes),
         }
     }
 
@@ -123,14 +121,26 @@ impl<'a> Planner<'a> {
             Some(links) => format!("The list goes on in the [commits]({}).", links.history(&label.tag)),
             None => "The list goes on in the commits.".to_owned(),
         };
+        let (channel, is_held_back) = (self.channel.as_ref().ok(), self.is_ahead_of_main());
+        let is_maintenance = channel.is_some_and(|channel| channel.line.is_some());
+        // Even as the highest of its package, it lies behind what the main line has released of others.
+        let is_backport = facts.releases.iter().any(is_higher_final) || (is_maintenance && facts.is_member);
+        let is_off_main = is_held_back || is_maintenance || channel.is_some_and(|channel| channel.prerelease.is_some());
+        let branch = facts.position.branch().filter(|_| is_off_main).map(str::to_owned);
         Release {
+            package: Package::new(&facts.package, &facts.project),
+            channel: channel.and_then(|channel| channel.name.clone()).or(branch).unwrap_or_default(),
+            branch: facts.position.branch().unwrap_or_default().to_owned(),
+            previous_release: None,
+            preparation: 0,
+            is_held_back,
             state: State::New,
             is_optional: false,
             follows_head: false,
             previous: None,
             bump: if stays_in_series { "prerelease" } else { level.name() },
             cause: String::new(),
-            is_latest: !version.is_prerelease() && !facts.releases.iter().any(is_higher_final),
+            is_latest: !version.is_prerelease() && !is_backport && !is_held_back,
             commit: facts.head,
             reasons: reading.changes.iter().filter(|change| change.level > Level::None).map(Reason::from).collect(),
             notes_start: past.start_of(version).map(|known| known.tag.clone()),

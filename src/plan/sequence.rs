@@ -3,12 +3,32 @@
 use super::choose::Choice;
 use super::follow_ups::{FollowUps, floating_tags, gates, is_due, is_upload_due};
 use super::publication::{check_step, upload_step};
-use super::{Destination, Edit, Known, Label, Planner, Rank, RemoteBranch, Step, TagState};
+use super::{Destination, Edit, Known, Label, Planner, Rank, Release, RemoteBranch, Step, TagState};
 use crate::commits::{OMITS_TRAILER, RELEASE_TRAILER};
-use crate::config::{Config, Mode, Strategy};
+use crate::config::{Config, Glob, Mode, Strategy};
 use crate::error::Result;
 use crate::history::CommitId;
+use crate::notes::shortened;
 use crate::version::Version;
+
+/// More packages than this are counted, and only the trailers list them.
+const MOST_IN_A_SUBJECT: usize = 3;
+/// Of the notes in a commit message, which a workflow's event carries too.
+const NOTES_BYTES: usize = 50_000;
+
+/// A new release's part in the one commit.
+pub(super) struct Share {
+    pub edits: Vec<Edit>,
+    /// False for a release that tags the commit as it is.
+    pub makes_edits: bool,
+    /// A command or an asset needs them, even where they are not committed.
+    uses_edits: bool,
+    /// The files whose uncommitted changes go into the commit, where any do.
+    drafted: Option<Vec<String>>,
+    extra: Vec<Glob>,
+    /// The files that get the version but stay out of the commit.
+    uncommitted: Vec<String>,
+}
 
 impl Planner<'_> {
     pub(super) fn hosts(&self) -> bool {
@@ -51,47 +71,101 @@ impl Planner<'_> {
         Ok(follow_ups.after_upload(upload_step(self.config, label).filter(|_| !self.hosts())))
     }
 
-    pub(super) fn fresh_steps(
+    /// Gives a new release the steps that are its own, and returns its part in those of all.
+    pub(super) fn add_own_steps(&self, release: &mut Release, choice: &Choice, edits: Vec<Edit>) -> Result<Share> {
+        let (config, label, project) = (self.config, &release.label, self.facts.editable());
+        let follow_ups = self.follow_ups(&choice.version, label)?;
+        let checks = gates(config, label, self.pushes())?.into_iter().chain(check_step(config, label));
+        let mut steps = self.preparation(checks.collect(), self.hosts());
+        release.preparation = steps.len();
+        steps.extend(follow_ups.record());
+        steps.extend(config.tag.then(|| self.tag_step()));
+        steps.extend(self.hosts().then(|| hosting_steps(config, label, true)).into_iter().flatten());
+        steps.extend(follow_ups.steps());
+        release.steps = steps;
+        let makes_edits = !choice.cause.makes_no_edits();
+        let extra =
+            config.commit_files.iter().filter(|_| makes_edits).map(|glob| glob.seen_from_root(&project.directory));
+        Ok(Share {
+            // What an earlier command of the job wrote needs no edit now, but belongs to the release.
+            drafted: (self.facts.draft.is_some() && makes_edits).then(|| self.drafted_paths()),
+            extra: extra.collect::<Result<_>>().map_err(|error| error.setting("commit-files"))?,
+            uncommitted: project
+                .files
+                .iter()
+                .filter(|file| !file.is_committed)
+                .map(|file| file.text.path.clone())
+                .collect(),
+            uses_edits: release.preparation > 0 || !config.after_tag.is_empty(),
+            makes_edits,
+            edits,
+        })
+    }
+
+    /// Gives the first of `releases`, which is this package's, the steps that serve all of them.
+    /// `pushed` is a commit that an earlier release of this plan pushes.
+    pub(super) fn land(
         &self,
-        choice: &Choice,
-        label: &Label,
+        mut releases: Vec<&mut Release>,
+        shares: &[Share],
         edits: Vec<Edit>,
         pushed: Option<CommitId>,
-    ) -> Result<Vec<Step>> {
-        let mut paths: Vec<String> = edits.iter().map(|edit| edit.path.clone()).collect();
-        // What an earlier command of the job wrote needs no edit now, but belongs to the release.
-        let takes_drafts = self.facts.draft.is_some() && !choice.cause.makes_no_edits();
-        paths.extend(takes_drafts.then(|| self.drafted_paths()).into_iter().flatten());
-        let commits = self.config.commits() && (!paths.is_empty() || takes_drafts);
-        let follow_ups = self.follow_ups(&choice.version, label)?;
-        let checks = gates(self.config, label, self.pushes())?.into_iter().chain(check_step(self.config, label));
-        let (mut steps, restore) = self.prepare(edits, checks.collect(), self.hosts());
+    ) {
+        let drafted = || shares.iter().filter_map(|share| share.drafted.clone());
+        let mut paths: Vec<String> = edits.iter().map(|edit| edit.path.clone()).chain(drafted().flatten()).collect();
+        paths.retain(|path| !shares.iter().any(|share| share.uncommitted.contains(path)));
+        let extra: Vec<Glob> = shares.iter().flat_map(|share| share.extra.clone()).collect();
+        let takes_drafts = drafted().next().is_some();
+        let commits = self.config.commits() && (!paths.is_empty() || !extra.is_empty() || takes_drafts);
+        let mut steps = Vec::new();
         if commits {
-            let message = self.commit_message(label);
-            steps.push(Step::Commit { message, paths, extra: self.config.commit_files.clone() });
+            let edited =
+                releases.iter().zip(shares).filter(|(_, share)| share.makes_edits).map(|(release, _)| &**release);
+            steps.push(Step::Commit { message: self.commit_message(&edited.collect::<Vec<_>>()), paths, extra });
         } else if takes_drafts && self.config.mode == Mode::Push {
-            steps.push(Step::Stage { paths, extra: self.config.commit_files.clone() });
+            steps.push(Step::Stage { paths, extra });
         }
         let (branch, from) = (self.branch(), pushed.unwrap_or(self.remote_tip()));
         if self.pushes() && (commits || from != self.facts.head) {
             steps.push(Step::Push { branch, from });
-        } else if self.pushes() && !choice.cause.makes_no_edits() {
+        } else if self.pushes() && shares.iter().any(|share| share.makes_edits) {
             steps.push(Step::ConfirmBranch { branch });
         }
         steps.extend(commits.then_some(Step::Advance));
-        steps.extend(follow_ups.record());
-        steps.extend(self.config.tag.then(|| self.tag_step()));
-        steps.extend(self.hosts().then(|| hosting_steps(self.config, label, true)).into_iter().flatten());
-        steps.extend(follow_ups.steps().chain(restore));
-        Ok(steps)
+        let (writes, restore) = self.writes(edits, shares.iter().any(|share| share.uses_edits));
+        let Some(Release { steps: own, preparation, .. }) = releases.first_mut() else { return };
+        own.splice(*preparation..*preparation, steps);
+        *preparation += writes.len();
+        own.splice(0..0, writes);
+        own.extend(restore);
     }
 
-    fn commit_message(&self, label: &Label) -> String {
-        let subject = self.config.commit_message.fill(&self.facts.package, &label.version, &label.tag);
+    /// In a workspace each version comes with its package's name.
+    fn commit_message(&self, releases: &[&Release]) -> String {
+        let list = |part: &dyn Fn(&Release) -> String| match releases.len() {
+            ..=MOST_IN_A_SUBJECT => releases.iter().map(|release| part(release)).collect::<Vec<_>>().join(", "),
+            count => format!("{count} packages"),
+        };
+        let is_named = self.facts.is_member && (releases.len() > 1 || !self.config.commit_message.names_package());
+        let text = self.config.commit_message.fill(|field| match field {
+            "version" if is_named => list(&|it| format!("{} {}", it.package.name, it.label.version)),
+            "version" => list(&|it| it.label.version.clone()),
+            "tag" => list(&|it| it.label.tag.clone()),
+            "name" => list(&|it| it.package.name.clone()),
+            "previous" => list(&|it| it.previous.clone().unwrap_or_default()),
+            "branch" => self.branch(),
+            _ => shortened(
+                &releases.iter().map(|it| it.notes.as_str()).collect::<Vec<_>>().join("\n\n"),
+                NOTES_BYTES,
+                "…",
+            ),
+        });
         let Config { git_committer_name: name, git_committer_email: email, signoff, tag, strategy, .. } = self.config;
         let signoff = if *signoff { format!("Signed-off-by: {name} <{email}>\n") } else { String::new() };
         let omits = if !tag && *strategy == Strategy::Tags { format!("{OMITS_TRAILER}: tag\n") } else { String::new() };
-        format!("{subject}\n\n{signoff}{RELEASE_TRAILER}: {}\n{omits}", label.tag)
+        let trailers: String =
+            releases.iter().map(|release| format!("{RELEASE_TRAILER}: {}\n", release.label.tag)).collect();
+        format!("{}\n\n{signoff}{trailers}{omits}", text.trim_end())
     }
 
     fn drafted_paths(&self) -> Vec<String> {
@@ -121,7 +195,9 @@ impl Planner<'_> {
         let (mut steps, mut restore) = (Vec::new(), None);
         if is_in_place {
             let stamps = if self.was_declared(known) { Vec::new() } else { self.stamps(&known.version)?.edits };
-            (steps, restore) = self.prepare(stamps, Vec::from_iter(check), lacks_release);
+            let users = self.preparation(Vec::from_iter(check), lacks_release);
+            (steps, restore) = self.writes(stamps, !users.is_empty() || !self.config.after_tag.is_empty());
+            steps.extend(users);
         } else if (lacks_release && config.attaches_files()) || check.is_some() {
             steps.push(Step::CheckOutCopy);
             steps.extend(rebuild());
@@ -152,17 +228,19 @@ impl Planner<'_> {
         Ok(steps)
     }
 
-    /// The steps before the first write to the remote, and the one that undoes their edits, if any.
-    fn prepare(&self, edits: Vec<Edit>, gates: Vec<Step>, uploads: bool) -> (Vec<Step>, Option<Step>) {
-        let find = find_assets(self.config).filter(|_| uploads);
-        let users: Vec<Step> = build_steps(self.config).into_iter().chain(gates).chain(find).collect();
+    /// The steps between the edits and the first write to the remote.
+    fn preparation(&self, gates: Vec<Step>, uploads: bool) -> Vec<Step> {
+        build_steps(self.config).into_iter().chain(gates).chain(find_assets(self.config).filter(|_| uploads)).collect()
+    }
+
+    /// The steps that make the edits, and the one that undoes them, if any.
+    fn writes(&self, edits: Vec<Edit>, are_used: bool) -> (Vec<Step>, Option<Step>) {
         // With no commit, the edits serve only the commands and the assets.
         let is_temporary = self.config.mode == Mode::TagOnly;
-        let edits =
-            if is_temporary && users.is_empty() && self.config.after_tag.is_empty() { Vec::new() } else { edits };
+        let edits = if is_temporary && !are_used { Vec::new() } else { edits };
         let restore = (is_temporary && !edits.is_empty()).then_some(Step::Restore);
         let check_out = self.facts.needs_checkout.then_some(Step::Detach);
-        (check_out.into_iter().chain(edits.into_iter().map(Step::Write)).chain(users).collect(), restore)
+        (check_out.into_iter().chain(edits.into_iter().map(Step::Write)).collect(), restore)
     }
 
     fn tag_step(&self) -> Step {

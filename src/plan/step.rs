@@ -43,6 +43,7 @@ pub enum Step {
     Commit {
         message: String,
         paths: Vec<String>,
+        /// From the repository's root.
         extra: Vec<Glob>,
     },
     /// For a release whose commit is left to somebody else.
@@ -106,6 +107,20 @@ impl Step {
                 | Self::RecordDue { .. }
                 | Self::GenerateNotes
                 | Self::CreateRelease { .. }
+        )
+    }
+
+    /// In a workspace it serves all new releases, though only the first has it.
+    pub fn is_shared(&self) -> bool {
+        matches!(
+            self,
+            Self::Write(_)
+                | Self::Commit { .. }
+                | Self::Stage { .. }
+                | Self::Push { .. }
+                | Self::ConfirmBranch { .. }
+                | Self::Advance
+                | Self::Restore
         )
     }
 

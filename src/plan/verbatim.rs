@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::follow_ups::{FollowUps, floating_tags, gates, is_due, left_undone};
 use super::publication::{check_step, upload_step};
 use super::sequence::{build_steps, find_assets, hosting_steps};
-use super::{Label, Plan, Position, Rank, Release, Skip, State, Stated, Step, TagState};
+use super::{Label, Package, Plan, Position, Rank, Release, Skip, State, Stated, Step, TagState};
 use crate::config::{Config, When};
 use crate::error::{Error, Result};
 use crate::history::CommitId;
@@ -155,6 +155,12 @@ impl Planner<'_> {
                 _ => state.cause().to_owned(),
             },
             steps: self.steps(label, state)?,
+            preparation: 0,
+            package: Package::new(&facts.package, &facts.project),
+            is_held_back: false,
+            branch: facts.position.branch().unwrap_or_default().to_owned(),
+            channel: String::new(),
+            previous_release: previous.as_ref().map(|(label, _)| (label.tag.clone(), facts.tags[&label.tag].0)),
             label: label.clone(),
             state,
             is_optional: false,

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{Report, move_description};
-use crate::plan::{Edit, Release, Step};
+use super::{Report, move_description, promotion};
+use crate::plan::{Edit, Package, Release, Skip, Step};
 
 pub(super) const SCHEMA: u32 = 1;
 
@@ -14,8 +14,8 @@ pub fn report(report: &Report) -> Value {
         let reason =
             |it: &crate::plan::Reason| json!({"commit": it.commit.to_string(), "bump": it.level, "subject": it.line});
         json!({
-            "package": plan.package,
-            "path": plan.path,
+            "package": release.package.name,
+            "path": release.package.path(),
             "previous": release.previous,
             "version": release.label.version,
             "tag": release.label.tag,
@@ -29,10 +29,15 @@ pub fn report(report: &Report) -> Value {
             "link": done.and_then(|done| done.link.as_ref()),
         })
     };
-    let current = plan.current.as_ref().map(|current| &current.version);
-    let skipped = plan.skipped.iter().map(|skip| {
-        json!({"package": plan.package, "path": plan.path, "version": current, "code": skip.code, "reason": skip.reason})
-    });
+    let skipped = |package: &Package, current: Option<&String>, skip: &Skip| json!({"package": package.name, "path": package.path(), "version": current, "code": skip.code, "reason": skip.reason});
+    let skipped: Value = match &plan.idle {
+        Some(idle) => idle.iter().map(|it| skipped(&it.package, it.current.as_ref(), &it.skip)).collect(),
+        None => plan
+            .skipped
+            .iter()
+            .map(|it| skipped(&plan.package, plan.current.as_ref().map(|it| &it.version), it))
+            .collect(),
+    };
     let ignored = plan
         .ignored
         .iter()
@@ -40,12 +45,15 @@ pub fn report(report: &Report) -> Value {
     let resume = plan
         .move_to
         .map(|commit| json!({"kind": "resume", "description": move_description(commit), "commit": commit.to_string()}));
-    let steps = plan.releases.iter().flat_map(|release| release.steps.iter().map(|it| step(&release.label.tag, it)));
+    let promotions =
+        plan.promotions.iter().map(|tag| json!({"kind": "promote", "tag": tag, "description": promotion(tag)}));
+    let steps = promotions
+        .chain(plan.schedule().into_iter().map(|(position, it)| step(&plan.releases[position].label.tag, it)));
     json!({
         "schema": SCHEMA,
         "released": report.is_released(),
         "releases": plan.releases.iter().enumerate().map(release).collect::<Value>(),
-        "skipped": skipped.collect::<Value>(),
+        "skipped": skipped,
         "ignored": ignored.collect::<Value>(),
         "steps": resume.into_iter().chain(steps).collect::<Value>(),
         "obstacles": plan.obstacles.iter().map(|it| json!({"message": it.message, "help": it.help})).collect::<Value>(),

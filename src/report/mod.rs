@@ -9,7 +9,7 @@ pub mod transcript;
 mod verdict;
 
 use crate::apply::Done;
-use crate::plan::{Plan, Release};
+use crate::plan::{Idle, Plan, Release, Step};
 
 pub use verdict::{Status, Verdict};
 
@@ -77,4 +77,27 @@ fn by_strength(release: &Release) -> Vec<&crate::plan::Reason> {
 
 fn move_description(commit: crate::history::CommitId) -> String {
     format!("Move the checkout to {}, the release commit of an earlier attempt", commit.short())
+}
+
+fn promotion(tag: &str) -> String {
+    format!("Stop showing {} as a prerelease, as it has reached this branch", crate::notes::code_span(tag))
+}
+
+/// The steps to list after the release at `position`, each with the tag that it is for if that needs saying.
+/// A workspace's are interleaved, and so all follow its last release.
+fn steps_after(plan: &Plan, position: usize) -> Vec<(String, &Step)> {
+    match plan.idle {
+        None => plan.releases[position].steps.iter().map(|step| (step.to_string(), step)).collect(),
+        Some(_) if position + 1 < plan.releases.len() => Vec::new(),
+        Some(_) => plan.schedule().into_iter().map(|(own, step)| (line_of(&plan.releases[own], step), step)).collect(),
+    }
+}
+
+fn line_of(release: &Release, step: &Step) -> String {
+    if step.is_shared() { step.to_string() } else { format!("{}: {step}", crate::notes::code_span(&release.label.tag)) }
+}
+
+/// A workspace's packages with no release, unless the plan's own reason says it for all.
+fn idle(plan: &Plan) -> impl Iterator<Item = &Idle> {
+    plan.idle.iter().flatten().filter(|it| plan.skipped.as_ref().is_none_or(|skip| skip.reason != it.skip.reason))
 }

@@ -1,7 +1,7 @@
 //! The plan, and what became of it, as a job summary in Markdown.
 
 use super::console::plain;
-use super::{Report, by_strength, capped, diagnostic, move_description};
+use super::{Report, by_strength, capped, diagnostic, move_description, promotion, steps_after};
 use crate::error::Error;
 use crate::history::CommitId;
 use crate::notes::{self, Links, code_span};
@@ -17,12 +17,13 @@ pub fn report(report: &Report) -> String {
     let plan = &report.plan;
     let mut blocks = Vec::new();
     if let Some(skip) = &plan.skipped {
-        blocks.extend([format!("## {}: nothing to release", text(&plan.package)), text(&skip.reason)]);
+        blocks.extend([format!("## {}: nothing to release", text(&plan.package.name)), text(&skip.reason)]);
     }
     blocks.extend(plan.move_to.map(move_description));
+    blocks.extend(plan.promotions.iter().map(|tag| promotion(tag)));
     for (position, release) in plan.releases.iter().enumerate() {
         let done = report.done.as_ref().and_then(|done| done.get(position));
-        let name = text(&format!("{} {}", plan.package, release.label.version));
+        let name = text(&format!("{} {}", release.package.name, release.label.version));
         blocks.push(match done {
             Some(done) if !done.is_complete => format!("## {name} stays a draft"),
             Some(done) => {
@@ -30,8 +31,16 @@ pub fn report(report: &Report) -> String {
             }
             None => format!("## Plan for {name}"),
         });
-        blocks.extend(release_blocks(release, super::notes(release, done), plan.links.as_ref()));
+        blocks.extend(release_blocks(
+            release,
+            steps_after(plan, position),
+            super::notes(release, done),
+            plan.links.as_ref(),
+        ));
     }
+    let idle = super::idle(plan)
+        .map(|it| [&it.package.name, it.current.as_deref().unwrap_or_default(), &it.skip.reason].map(cell));
+    blocks.extend(table("No release", ["Package", "Version", "Why"], idle.collect()));
     let ignored =
         plan.ignored.iter().map(|it| [commit(it.commit, plan.links.as_ref()), cell(&it.subject), cell(&it.reason)]);
     blocks.extend(table("Ignored", ["Commit", "Subject", "Why"], ignored.collect()));
@@ -60,7 +69,7 @@ pub(super) fn error_block(error: &Error) -> String {
     fenced("text", &diagnostic::sentence(error))
 }
 
-fn release_blocks(release: &Release, notes: &str, links: Option<&Links>) -> Vec<String> {
+fn release_blocks(release: &Release, steps: Vec<(String, &Step)>, notes: &str, links: Option<&Links>) -> Vec<String> {
     let from = release.previous.as_ref().map_or("First release".to_owned(), |previous| {
         format!("{} → {} ({})", code_span(previous), code_span(&release.label.version), release.bump)
     });
@@ -69,9 +78,9 @@ fn release_blocks(release: &Release, notes: &str, links: Option<&Links>) -> Vec<
         .into_iter()
         .map(|it| [it.level.name().to_owned(), commit(it.commit, links), cell(&it.line)]);
     blocks.extend(table("Changes", ["Bump", "Commit", "Change"], reasons.collect()));
-    blocks.extend((!release.steps.is_empty()).then(|| "### Steps".to_owned()));
-    for (number, step) in (1..).zip(&release.steps) {
-        blocks.push(format!("{number}. {}", plain(&step.to_string())));
+    blocks.extend((!steps.is_empty()).then(|| "### Steps".to_owned()));
+    for (number, (line, step)) in (1..).zip(steps) {
+        blocks.push(format!("{number}. {}", plain(&line)));
         if let Step::Write(edit) = step {
             blocks.push(diff(edit).lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"));
         }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use anstyle::{AnsiColor, Style};
 
 use super::console::{self, DIM, plain};
-use super::{by_strength, capped, move_description};
+use super::{by_strength, capped, move_description, promotion, steps_after};
 use crate::plan::{Bump, Edit, Plan, Release, Step};
 use crate::version::Level;
 
@@ -17,10 +17,11 @@ const YELLOW: Style = AnsiColor::Yellow.on_default();
 
 pub fn plan(plan: &Plan) -> String {
     let mut page = Page::new();
-    let package = plain(&plan.package);
+    let package = plain(&plan.package.name);
     if let Some(commit) = plan.move_to {
         page.line(format!("{}\n", move_description(commit)));
     }
+    plan.promotions.iter().for_each(|tag| page.line(format!("{}\n", plain(&promotion(tag)))));
     if let Some(skip) = &plan.skipped {
         let current = plan.current.as_ref().map(|current| format!(" {}", current.version)).unwrap_or_default();
         page.line(format!("{BOLD}{package}{current}{BOLD:#}: nothing to release\n  {}", plain(&skip.reason)));
@@ -30,12 +31,12 @@ pub fn plan(plan: &Plan) -> String {
         if position > 0 {
             page.line("");
         }
-        page.heading(&package, release);
+        page.heading(&plain(&release.package.name), release);
         page.reasons(release);
         if position + 1 == plan.releases.len() {
             page.ignored(plan);
         }
-        page.steps(release);
+        page.steps(steps_after(plan, position));
     }
     page.text
 }
@@ -114,6 +115,11 @@ impl Page {
     }
 
     fn ignored(&mut self, plan: &Plan) {
+        let idle = super::idle(plan).map(|it| {
+            plain(&format!("{} {}", it.package.name, it.current.as_deref().unwrap_or_default()))
+                + &format!("  {DIM}({}){DIM:#}", plain(&it.skip.reason))
+        });
+        self.section("No release", idle.collect());
         let lines = plan
             .ignored
             .iter()
@@ -121,12 +127,12 @@ impl Page {
         self.section("Ignored", lines.collect());
     }
 
-    fn steps(&mut self, release: &Release) {
-        if !release.steps.is_empty() {
+    fn steps(&mut self, steps: Vec<(String, &Step)>) {
+        if !steps.is_empty() {
             self.line(format!("\n{BOLD}Steps{BOLD:#}"));
         }
-        for (number, step) in (1..).zip(&release.steps) {
-            self.line(format!("  {DIM}{number:>2}.{DIM:#} {}", plain(&step.to_string())));
+        for (number, (line, step)) in (1..).zip(steps) {
+            self.line(format!("  {DIM}{number:>2}.{DIM:#} {}", plain(&line)));
             if let Step::Write(edit) = step {
                 self.list("      ", plain(&edit.diff).lines().map(diff_line).collect());
             }

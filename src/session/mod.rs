@@ -1,21 +1,27 @@
 //! What every command starts from: the repository, its settings, and the ways to its remote.
 
+mod membership;
 mod remote;
+mod settings;
 
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use crate::config::{self, Clues, Config, Dialect, Files, Index, Override, Request, Settings, Sign};
+use settings::Sources;
+
+use crate::config::{Clues, Config, Dialect, Override, Request, Settings, Sign};
 use crate::environment::{Environment, Secret, variable};
 use crate::error::{Error, Result};
 use crate::forge::{Address, Forge, GitHub, Trust};
 use crate::git::{Identity, Remote, Repo, Signing};
-use crate::history::CommitId;
-use crate::index::{self, Login};
+use crate::index::Login;
 use crate::notes::Templates;
 use crate::report::console;
 use crate::stamp::Text;
 use crate::workspace;
+
+pub use membership::Membership;
 
 /// What the command line or the Action's inputs ask for.
 #[derive(Default)]
@@ -32,37 +38,47 @@ pub struct Options {
     pub request: Request,
 }
 
+/// Its copies share the repository and the connections.
+#[derive(Clone)]
 pub struct Session {
-    pub repo: Repo,
+    pub repo: Rc<Repo>,
     /// Where the command was started.
     pub start: PathBuf,
     /// The package's directory, from the repository's root.
     pub directory: String,
+    /// Set for a package of a workspace.
+    pub membership: Option<Membership>,
     pub settings: Settings,
     pub request: Request,
-    pub environment: Environment,
+    pub environment: Rc<Environment>,
     pub index_login: Login,
     /// `None` when the remote is on no forge that we know.
     pub address: Option<Address>,
     /// The remote's name, or the base repository's address in a checkout of a pull request's fork.
     remote_target: String,
     trust: Trust,
-    /// The path of a configuration that was named.
-    chosen_file: Option<String>,
-    dialect: Dialect,
-    clues: Clues,
+    sources: Sources,
     signing_key: Option<String>,
-    overrides: Vec<Override>,
     // Made on first use, so that local commands do not pay for TLS.
-    remote: OnceCell<Remote>,
-    github: OnceCell<GitHub>,
-    forge: OnceCell<Box<dyn Forge>>,
+    remote: Rc<OnceCell<Remote>>,
+    github: Rc<OnceCell<GitHub>>,
+    forge: Rc<OnceCell<Box<dyn Forge>>>,
 }
 
 impl Session {
+    /// At the package that the command stands in.
     pub fn open(options: Options, trust: Trust) -> Result<Self> {
-        let mut environment = Environment::read(options.token)?;
-        let given = options.directory.unwrap_or_else(|| ".".into());
+        Self::open_at(options, trust, false)
+    }
+
+    /// At the root of that package's workspace, if it has one.
+    pub fn open_workspace(options: Options, trust: Trust) -> Result<Self> {
+        Self::open_at(options, trust, true)
+    }
+
+    fn open_at(options: Options, trust: Trust, climbs: bool) -> Result<Self> {
+        let mut environment = Environment::read(options.token.clone())?;
+        let given = options.directory.clone().unwrap_or_else(|| ".".into());
         let start = std::fs::canonicalize(&given).map_err(|error| {
             Error::usage(format!("cannot enter `{}`: {error}", given.display()))
                 .help("name a directory of the repository")
@@ -76,39 +92,19 @@ impl Session {
             workspace::package_directory(&repo.root, &start)
         };
         let read_file = |file: &Path| Text::decode(&workspace::relative(&repo.root, file), &fs_err::read(file)?);
-        let chosen = options.config_file.map(|file| read_file(&start.join(file))).transpose();
+        let chosen = options.config_file.as_ref().map(|file| read_file(&start.join(file))).transpose();
         let chosen = chosen.map_err(|error| Error {
             help: error.help.clone().or(Some("correct the configuration's path".to_owned())),
             ..error
         })?;
-        let chosen_file = chosen.as_ref().map(|text| text.path.clone());
-        let text =
-            |path: &str| Some(repo.root.join(path)).filter(|it| it.is_file()).map(|it| read_file(&it)).transpose();
-        let names = |directory: &str| {
-            let entries = std::fs::read_dir(repo.root.join(directory)).into_iter().flatten().flatten();
-            let mut names: Vec<String> =
-                entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-            names.sort();
-            names
-        };
-        let named = options
-            .overrides
-            .iter()
-            .find(|it| it.key == "compat")
-            .and_then(|it| serde_json::from_value(it.value.clone()).ok());
-        let clues = Clues { compat: named, ..options.clues };
-        let files = Files { directory: &directory, text: &text, names: &names };
-        let mut settings = config::load(&files, chosen, options.dialect, &clues)?;
+        let sources = Sources::new(&options, chosen);
+        let own = sources.load(&repo, &directory)?;
+        let enclosing = if climbs { sources.enclosing(&repo, &directory, &own)? } else { None };
+        let (directory, mut settings) = enclosing.unwrap_or((directory, own));
         options.overrides.iter().try_for_each(|it| settings.apply(it))?;
         settings.config.validate().map_err(|error| settings.locate(error))?;
         settings.warnings.iter().for_each(|warning| console::warn(warning));
-        if environment.job.may_hold_foreign_code() {
-            // The file may be a stranger's, who must not choose a secret or where it goes.
-            let index = Index { upload: Some(false), ..Index::default() };
-            settings.config = Config { remote_url: None, token_env: Vec::new(), index, ..settings.config };
-        }
-        options.index_login.ask_for_upload(&mut settings.config.index);
-        index::mask_secrets(&settings.config.index, &options.index_login);
+        settings::secure(&mut settings, &environment, &options.index_login);
         let named_token =
             settings.config.token_env.iter().find_map(|name| variable(name)).map(Secret::new).transpose()?;
         let is_token_named = named_token.is_some();
@@ -125,24 +121,22 @@ impl Session {
         let address = upstream.or(address);
         address.iter().try_for_each(|address| environment.choose_token(address, is_token_named))?;
         Ok(Self {
-            repo,
+            repo: Rc::new(repo),
             start,
             directory,
+            membership: None,
             settings,
             request: options.request,
-            environment,
+            environment: Rc::new(environment),
             address,
             trust,
             remote_target,
-            chosen_file,
-            dialect: options.dialect,
-            clues,
+            sources,
             signing_key: options.signing_key,
             index_login: options.index_login,
-            overrides: options.overrides,
-            remote: OnceCell::new(),
-            github: OnceCell::new(),
-            forge: OnceCell::new(),
+            remote: Rc::default(),
+            github: Rc::default(),
+            forge: Rc::default(),
         })
     }
 
@@ -150,41 +144,10 @@ impl Session {
         &self.settings.config
     }
 
-    /// The configuration that a run at an earlier commit had, with this run's flags and inputs.
-    pub fn config_at(&self, commit: CommitId) -> Result<Config> {
-        Ok(self.settings_at(commit)?.map_or_else(|| self.config().clone(), |settings| settings.config))
-    }
-
-    /// From here on, goes by the configuration of `commit` and not by the working tree's.
-    pub fn reconfigure(&mut self, commit: CommitId) -> Result<()> {
-        if let Some(settings) = self.settings_at(commit)? {
-            self.settings = settings;
-        }
-        Ok(())
-    }
-
-    fn settings_at(&self, commit: CommitId) -> Result<Option<Settings>> {
-        let chosen = |commit| self.chosen_file.as_ref().map_or(Ok(None), |path| self.repo.snapshot(commit)?.text(path));
-        let snapshot = self.repo.snapshot(commit)?;
-        // One that is not in the repository has no history.
-        if let Some(path) = &self.settings.file
-            && self.repo.snapshot(self.repo.head()?)?.text(path)?.is_none()
-        {
-            return Ok(None);
-        }
-        let files =
-            Files { directory: &self.directory, text: &|path| snapshot.text(path), names: &|it| snapshot.files_in(it) };
-        let mut settings = config::load(&files, chosen(commit)?, self.dialect, &self.clues)?;
-        self.overrides.iter().try_for_each(|it| settings.apply(it))?;
-        self.index_login.ask_for_upload(&mut settings.config.index);
-        Ok(Some(settings))
-    }
-
-    /// For an override that depends on what the configuration turns out to be.
-    pub fn add_override(&mut self, given: Override) -> Result<()> {
-        self.settings.apply(&given)?;
-        self.overrides.push(given);
-        Ok(())
+    /// Points an error at this package: by its setting's line, and in a workspace by its name.
+    pub fn blame(&self, error: Error) -> Error {
+        let name = self.config().name.as_deref().filter(|_| self.membership.is_some());
+        self.settings.locate(name.into_iter().fold(error, Error::of_package))
     }
 
     pub fn committer(&self) -> Result<Identity> {

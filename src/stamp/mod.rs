@@ -3,6 +3,7 @@
 
 mod json;
 mod lock;
+pub mod mentions;
 mod pattern;
 mod phrase;
 mod text;
@@ -16,7 +17,7 @@ use crate::error::{Error, Place, Result};
 pub use pattern::{Pattern, ini_value, trimmed};
 pub use phrase::{CURRENT_VERSION, NEW_VERSION, find as find_phrase};
 pub use text::Text;
-pub use toml::{node_offset as toml_offset, parse as parse_toml};
+pub use toml::{at as toml_at, node_offset as toml_offset, parse as parse_toml};
 pub use yaml::node_offset as yaml_offset;
 
 pub type Span = Range<usize>;

@@ -29,3 +29,16 @@ pub fn string_span(text: &str, item: &Item) -> Result<Span, Fault> {
     let span = item.span().unwrap_or_default();
     if item.is_str() { Ok(unquoted(text, span)) } else { Err(Fault::new("the version is not in quotes", span)) }
 }
+
+/// `None` for a value that is no string.
+pub fn value_span(text: &str, value: &toml_edit::Value) -> Option<Span> {
+    Some(unquoted(text, value.span().filter(|_| value.is_str())?))
+}
+
+pub fn at<'a>(root: &'a Item, dotted: &str) -> Option<&'a Item> {
+    dotted.split('.').try_fold(root, |item, part| item.get(part))
+}
+
+pub fn children(table: Option<&Item>) -> impl Iterator<Item = (&str, &Item)> {
+    table.and_then(Item::as_table_like).into_iter().flat_map(|table| table.iter())
+}

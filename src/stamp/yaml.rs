@@ -28,15 +28,40 @@ pub fn node_offset(text: &str, key: &[String]) -> Option<usize> {
 
 pub fn locate(text: &str, key: &[String]) -> Result<Vec<Span>, Fault> {
     let mut spans = Vec::new();
+    walk(text, |path, event, start| {
+        if path.len() == key.len() && path.iter().zip(key).all(|(step, part)| step.is(part)) {
+            spans.push(value_span(text, event, offset(text, start))?);
+        }
+        Ok(())
+    })?;
+    Ok(spans)
+}
+
+/// The values on one line at any depth below the top-level key `top`, each with the keys that lead to it.
+pub fn scalars_below(text: &str, top: &str) -> Result<Vec<(Vec<String>, Span)>, Fault> {
+    let mut found = Vec::new();
+    let mut characters = text.char_indices().enumerate();
+    walk(text, |path, event, start| {
+        if path.first().is_some_and(|step| step.is(top)) && matches!(event, Event::Scalar(..)) {
+            let name = |step: &Step| if let Step::Value(key) = step { key.clone() } else { None };
+            let start = characters.find(|(count, _)| *count >= start.index()).map_or(text.len(), |(_, (at, _))| at);
+            found.extend(path.iter().map(name).collect::<Option<_>>().zip(value_span(text, event, start).ok()));
+        }
+        Ok(())
+    })?;
+    Ok(found)
+}
+
+/// `visit` gets the start of each node, and of the stream and its documents.
+fn walk(text: &str, mut visit: impl FnMut(&[Step], &Event, Marker) -> Result<(), Fault>) -> Result<(), Fault> {
     let mut path: Vec<Step> = Vec::new();
     for event in Parser::new_from_str(text) {
         let (event, marks) = event.map_err(|error| {
             let at = offset(text, *error.marker());
             Fault::new(error.info(), at..at)
         })?;
-        let is_wanted = path.len() == key.len() && path.iter().zip(key).all(|(step, part)| step.is(part));
-        if is_wanted && !matches!(event, Event::MappingEnd | Event::SequenceEnd) {
-            spans.push(value_span(text, &event, offset(text, marks.start))?);
+        if !matches!(event, Event::MappingEnd | Event::SequenceEnd) {
+            visit(&path, &event, marks.start)?;
         }
         let finished = match event {
             Event::MappingStart(..) | Event::SequenceStart(..) => {
@@ -59,7 +84,7 @@ pub fn locate(text: &str, key: &[String]) -> Result<Vec<Span>, Fault> {
             };
         }
     }
-    Ok(spans)
+    Ok(())
 }
 
 fn value_span(text: &str, event: &Event, start: usize) -> Result<Span, Fault> {

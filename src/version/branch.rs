@@ -26,6 +26,27 @@ impl Line {
         Some(Self { major: major.parse().ok()?, minor: minor.map(str::parse).transpose().ok()? })
     }
 
+    /// As `of_branch`, and for `package@1.x` the line of that package alone.
+    pub fn of_package_branch(branch: &str, package: &str) -> Option<Self> {
+        let own = branch.rsplit_once('@').filter(|(name, _)| {
+            let name = name.strip_prefix("release/").unwrap_or(name);
+            [package, package.rsplit('/').next().unwrap_or_default()]
+                .iter()
+                .any(|it| super::stem(it) == super::stem(name))
+        });
+        Self::of_branch(own.map_or(branch, |(_, range)| range))
+    }
+
+    pub fn is_major(self) -> bool {
+        self.minor.is_none()
+    }
+
+    /// Its lowest version, and the lowest one above it.
+    pub fn bounds(self) -> (Version, Version) {
+        let lowest = Version { core: [self.major, self.minor.unwrap_or(0), 0], ..Version::default() };
+        (lowest.clone(), lowest.bumped(if self.is_major() { super::Level::Major } else { super::Level::Minor }))
+    }
+
     pub fn contains(self, version: &Version) -> bool {
         version.major() == self.major && self.minor.is_none_or(|minor| version.minor() == minor)
     }

@@ -3,6 +3,7 @@
 mod branch;
 mod date;
 mod parse;
+mod requirement;
 mod rule;
 mod tag;
 mod template;
@@ -16,8 +17,9 @@ use serde::{Deserialize, Serialize};
 pub use branch::Line;
 pub use date::DateFormat;
 pub use parse::{BuildMetadata, Force, Token, is_spelled, written_order};
+pub use requirement::Notation;
 pub use rule::Rule;
-pub use tag::TagFormat;
+pub use tag::{TagFormat, stem};
 pub use template::{TagTemplate, is_tag_name};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -164,6 +166,11 @@ impl Version {
 
     pub fn with_build(self, build: &BuildMetadata) -> Self {
         Self { build: build.as_str().to_owned(), ..self }
+    }
+
+    /// Without build metadata.
+    pub fn public(&self) -> Self {
+        Self { build: String::new(), ..self.clone() }
     }
 
     pub fn can_be_spelled(&self, spelling: Spelling) -> bool {

@@ -32,6 +32,12 @@ impl TagFormat {
         Self { declared, ..self }
     }
 
+    /// Tags with these prefixes are read as well.
+    pub fn with_former(mut self, prefixes: impl Iterator<Item = String>) -> Self {
+        self.former.extend(prefixes);
+        self
+    }
+
     pub fn strict(self) -> Self {
         Self { is_strict: true, ..self }
     }
@@ -94,15 +100,21 @@ impl TagFormat {
         texts.find(|text| text.starts_with(|c: char| c.is_ascii_digit()))
     }
 
+    /// The versions in `tags`, by what stands before them.
+    pub fn families<'a>(tags: impl Iterator<Item = &'a str>) -> BTreeMap<&'a str, Vec<Version>> {
+        let mut families: BTreeMap<&str, Vec<Version>> = BTreeMap::new();
+        for (prefix, version) in tags.filter_map(split) {
+            families.entry(prefix).or_default().push(version);
+        }
+        families
+    }
+
     /// The format of the existing tags, else `v{version}`.
     ///
     /// Bare tags, `v` tags and tags named after the package are one line of releases, written as
     /// the highest of them is. Another prefix counts only when there is no such line.
     pub fn infer<'a>(tags: impl Iterator<Item = &'a str>, name: &str, declared: Option<&Version>) -> Self {
-        let mut families: BTreeMap<&str, Vec<Version>> = BTreeMap::new();
-        for (prefix, version) in tags.filter_map(split) {
-            families.entry(prefix).or_default().push(version);
-        }
+        let mut families = Self::families(tags);
         let is_dated = |versions: &Vec<Version>| versions.iter().all(|version| version.major() >= 1900);
         if families.get("").is_some_and(is_dated) && families.get("v").is_some_and(|versions| !is_dated(versions)) {
             families.remove("");
@@ -124,7 +136,7 @@ impl TagFormat {
 }
 
 /// A prefix without its `v`, separators and letter case.
-fn stem(prefix: &str) -> String {
+pub fn stem(prefix: &str) -> String {
     let lower = prefix.to_lowercase();
     let words = lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty() && *word != "v");
     words.collect::<Vec<_>>().join("-")

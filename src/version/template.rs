@@ -11,6 +11,10 @@ impl TagTemplate {
         self.0.contains("{version}")
     }
 
+    pub fn has_name(&self) -> bool {
+        self.0.contains("{name}")
+    }
+
     pub fn has_time(&self) -> bool {
         self.0.contains("{now:")
     }

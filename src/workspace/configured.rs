@@ -20,6 +20,7 @@ fn places_in(text: &Text, rule: &VersionFileRule) -> Result<Vec<VersionFile>> {
     let whole = || Ok(Vec::from_iter(Some(0..text.content.len())));
     let spans = if is_overwritten(rule) { whole() } else { rule.locator.locate_as_written(text) }?;
     let mut files = VersionFile::at(text, spans, rule.spelling().or(usual));
+    files.iter_mut().for_each(|file| file.is_committed = rule.is_committed());
     if let Some((before, after)) = rule.around_version() {
         let after = text.adapt(&format!("{after}{}", if is_overwritten(rule) { "\n" } else { "" }));
         files.iter_mut().for_each(|file| file.around = (before.to_owned(), after.clone()));

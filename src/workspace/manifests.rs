@@ -1,6 +1,6 @@
 //! The version files of Rust and npm projects, and a plain `VERSION`.
 
-use super::{Search, key, lookup};
+use super::{Search, join, key, lookup};
 use crate::error::Result;
 use crate::stamp::{self, Locator};
 use crate::version::Spelling::Semver;
@@ -15,14 +15,24 @@ pub fn cargo(search: &mut Search) -> Result<()> {
     let name = lookup(root, "package.name").and_then(|name| name.as_str());
     search.identify(name, Semver);
     let inherits = lookup(root, "package.version.workspace").is_some();
+    if !inherits {
+        let has_version = search.add_declared(&text, &Locator::Toml(key("package.version")), Semver)?;
+        return if has_version { search.add_lock_entry("Cargo.lock", name, Semver) } else { Ok(()) };
+    }
     let members = lookup(root, "workspace.members").and_then(|members| members.as_array());
-    let shares_version = members.is_some_and(|members| !members.is_empty()) && (inherits || name.is_none());
-    let version = key(if inherits { "workspace.package.version" } else { "package.version" });
-    if !shares_version && search.add_declared(&text, &Locator::Toml(version), Semver)? {
-        search.add_lock_entry("Cargo.lock", name, Semver)?;
-    } else if (shares_version || inherits) && search.detects {
-        let warning = format!("`{}` is left alone: the versions of a Cargo workspace are not stamped", text.path);
-        search.project.warnings.push(warning);
+    let is_alone = root.get("workspace").is_some()
+        && members.is_none_or(|members| members.iter().all(|it| it.as_str() == Some(".")));
+    if !is_alone && !search.is_member {
+        let warning =
+            format!("`{}` is left alone: it shares its version with a workspace, which is not read", text.path);
+        search.project.warnings.extend(search.detects.then_some(warning));
+        return Ok(());
+    }
+    for directory in std::path::Path::new(&search.project.directory.clone()).ancestors() {
+        let Some(root) = search.snapshot.text(&join(&directory.to_string_lossy(), "Cargo.toml")?)? else { continue };
+        if search.add_declared(&root, &Locator::Toml(key("workspace.package.version")), Semver)? {
+            return search.add_lock_entry("Cargo.lock", name, Semver);
+        }
     }
     Ok(())
 }
@@ -48,7 +58,7 @@ pub fn npm(search: &mut Search) -> Result<()> {
         return Ok(());
     }
     for name in ["package-lock.json", "npm-shrinkwrap.json"] {
-        let Some(lock) = search.read_nearest(name)? else { continue };
+        let Some(lock) = search.read_lock(name)? else { continue };
         let lock_directory = lock.path.strip_suffix(name).unwrap_or_default().trim_end_matches('/');
         let member = search.project.directory.strip_prefix(lock_directory).unwrap_or_default().trim_start_matches('/');
         let entry = ["packages", member, "version"].map(str::to_owned).to_vec();

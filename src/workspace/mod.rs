@@ -1,27 +1,33 @@
-//! Finds a package's name, version files and changelog in one commit's files.
+//! Finds a workspace's members, and a package's name, version files and changelog, in one commit's files.
 
 mod configured;
 mod manifests;
+mod member;
 mod paths;
 mod project;
 mod python;
+mod roster;
 
 use crate::config::{Config, VersionSource};
 use crate::error::{Error, Result};
 use crate::git::Snapshot;
-use crate::stamp::{Locator, Span, Text};
+use crate::stamp::{Locator, Span, Text, toml_at as lookup};
 use crate::version::{Spelling, Version};
 
-pub use paths::{expand, inside, join, matches_any, package_directory, relative};
+pub use member::{Manifest, manifests};
+pub use paths::{expand, inside, is_within, join, matches_any, package_directory, relative, way, without_braces};
 pub use project::{Phrase, Project, VersionFile};
 pub use python::version_file_path;
+pub use roster::{matching, members};
 
 const CHANGELOG_STEMS: [&str; 4] = ["changelog", "changes", "history", "news"];
 const CHANGELOG_EXTENSIONS: [&str; 5] = [".md", ".markdown", ".rst", ".txt", ""];
 
 impl Project {
-    pub fn discover(snapshot: &Snapshot, directory: &str, config: &Config) -> Result<Self> {
-        let (changelog_path, changelog) = find_changelog(snapshot, directory, config)?;
+    /// In a workspace, `homes` are the directories of the package's manifests.
+    pub fn discover(snapshot: &Snapshot, directory: &str, homes: Option<&[String]>, config: &Config) -> Result<Self> {
+        let changelog_path = changelog_path(snapshot, directory, config)?;
+        let changelog = if config.changelog == Some(false) { None } else { snapshot.text(&changelog_path)? };
         let project = Self {
             directory: directory.to_owned(),
             name: None,
@@ -37,11 +43,20 @@ impl Project {
             obstacles: Vec::new(),
             warnings: Vec::new(),
         };
-        let mut search = Search { snapshot, project, detects: config.detect_version_files, expects_file: false };
-        python::discover(&mut search)?;
-        manifests::cargo(&mut search)?;
-        manifests::version_file(&mut search)?;
-        manifests::npm(&mut search)?;
+        let mut search = Search { snapshot, project, detects: false, expects_file: false, is_member: homes.is_some() };
+        let mut files = Vec::new();
+        for home in homes.unwrap_or(&[directory.to_owned()]) {
+            (search.project.directory, search.project.name) = (home.clone(), None);
+            search.detects = config.detect_version_files;
+            python::discover(&mut search)?;
+            manifests::cargo(&mut search)?;
+            manifests::version_file(&mut search)?;
+            manifests::npm(&mut search)?;
+            files.append(&mut search.project.files);
+        }
+        (search.project.directory, search.project.files) = (directory.to_owned(), files);
+        // Several manifests build distributions of several names.
+        search.project.name.take_if(|_| homes.is_some_and(|homes| homes.len() > 1));
         for rule in &config.version_files {
             match search.add_configured(rule).map_err(|error| error.setting("version-files")) {
                 Err(error) if rule.is_optional() => search.project.obstacles.push(error),
@@ -62,15 +77,17 @@ impl Project {
     }
 }
 
-fn find_changelog(snapshot: &Snapshot, directory: &str, config: &Config) -> Result<(String, Option<Text>)> {
+pub fn changelog_path(snapshot: &Snapshot, directory: &str, config: &Config) -> Result<String> {
     let names = snapshot.files_in(directory);
     let usual =
         CHANGELOG_STEMS.iter().flat_map(|stem| CHANGELOG_EXTENSIONS.map(|extension| format!("{stem}{extension}")));
     let mut present = usual.filter_map(|wanted| names.iter().find(|name| name.eq_ignore_ascii_case(&wanted)));
     let name = config.changelog_file.as_ref().or_else(|| present.next()).map_or("CHANGELOG.md", String::as_str);
-    let path = join(directory, name).map_err(|error| error.setting("changelog-file"))?;
-    let text = if config.changelog == Some(false) { None } else { snapshot.text(&path)? };
-    Ok((path, text))
+    join(directory, name).map_err(|error| error.setting("changelog-file"))
+}
+
+fn read_values(file: &Text) -> Result<serde_json::Value> {
+    Ok(crate::config::Document::parse(file.clone())?.root().value.clone())
 }
 
 /// A discovery under way.
@@ -81,6 +98,8 @@ struct Search<'a> {
     detects: bool,
     /// A manifest says that the version stands in some file.
     expects_file: bool,
+    /// The lock files are then the workspace's to see to.
+    is_member: bool,
 }
 
 impl Search<'_> {
@@ -93,7 +112,10 @@ impl Search<'_> {
     }
 
     /// A workspace's members share the lock file above them.
-    fn read_nearest(&self, name: &str) -> Result<Option<Text>> {
+    fn read_lock(&self, name: &str) -> Result<Option<Text>> {
+        if self.is_member {
+            return Ok(None);
+        }
         let directories = std::path::Path::new(&self.project.directory).ancestors();
         let mut found = directories.map(|directory| self.snapshot.text(&join(&directory.to_string_lossy(), name)?));
         found.find_map(Result::transpose).transpose()
@@ -137,7 +159,7 @@ impl Search<'_> {
     }
 
     fn add_lock_entry(&mut self, lock: &str, name: Option<&str>, spelling: Spelling) -> Result<()> {
-        match (self.read_nearest(lock)?, name) {
+        match (self.read_lock(lock)?, name) {
             (Some(text), Some(name)) => self.add_lock(&text, &Locator::LockEntry(name.to_owned()), spelling),
             _ => Ok(()),
         }
@@ -146,8 +168,4 @@ impl Search<'_> {
 
 fn key(dotted: &str) -> Vec<String> {
     dotted.split('.').map(str::to_owned).collect()
-}
-
-fn lookup<'a>(root: &'a toml_edit::Item, dotted: &str) -> Option<&'a toml_edit::Item> {
-    dotted.split('.').try_fold(root, |item, part| item.get(part))
 }

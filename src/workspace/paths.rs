@@ -19,6 +19,27 @@ pub fn relative(root: &Path, path: &Path) -> String {
     path.strip_prefix(root).unwrap_or(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
+/// Whether `path` is `directory` or lies below it.
+pub fn is_within(path: &str, directory: &str) -> bool {
+    directory.is_empty() || path.strip_prefix(directory).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+/// What to put before a path that starts at the directory `to`, so that it starts at `from`.
+pub fn way(from: &str, to: &str) -> String {
+    let down = to.split('/').filter(|part| !part.is_empty()).map(|part| format!("{part}/"));
+    "../".repeat(from.split('/').filter(|part| !part.is_empty()).count()) + &down.collect::<String>()
+}
+
+/// The globs that one with `{a,b}` in it stands for.
+pub fn without_braces(glob: &str) -> Vec<String> {
+    match glob.split_once('{').and_then(|(before, rest)| Some((before, rest.split_once('}')?))) {
+        Some((before, (choices, after))) => {
+            choices.split(',').flat_map(|it| without_braces(&format!("{before}{it}{after}"))).collect()
+        }
+        None => vec![glob.to_owned()],
+    }
+}
+
 fn outside(path: &str) -> Error {
     Error::usage(format!("`{path}` leads out of the repository or into `.git`"))
         .help("use a relative path that stays among the repository's files")

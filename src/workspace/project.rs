@@ -39,6 +39,8 @@ pub struct VersionFile {
     pub spelling: Option<Spelling>,
     /// A lock file follows the version and never declares it.
     pub is_lock: bool,
+    /// Otherwise only the working tree gets the version.
+    pub is_committed: bool,
     /// What is written before and after the version, where the span is a whole value such as a tag.
     pub around: (String, String),
 }
@@ -54,7 +56,14 @@ impl VersionFile {
     pub(super) fn at(text: &Text, spans: Vec<Span>, spelling: Option<Spelling>) -> Vec<Self> {
         spans
             .into_iter()
-            .map(|span| Self { text: text.clone(), span, spelling, is_lock: false, around: Default::default() })
+            .map(|span| Self {
+                text: text.clone(),
+                span,
+                spelling,
+                is_lock: false,
+                is_committed: true,
+                around: Default::default(),
+            })
             .collect()
     }
 

@@ -1,4 +1,5 @@
-//! With the real Python tools: twine, uv, pip, the build backends, the validators, and an index on loopback.
+//! With the real Python tools: twine, uv, pip, the build backends, the validators, and an index on loopback;
+//! and with the package managers whose lock files a workspace has.
 //! `.ci/python` installs them and starts these tests.
 
 #[path = "../support/mod.rs"]
@@ -7,3 +8,4 @@ mod support;
 mod index;
 mod projects;
 mod publishing;
+mod workspaces;

@@ -4,7 +4,7 @@ use std::sync::mpsc;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::support::{Checkout, Fault, Job, Response, World, pyproject};
+use crate::support::{Checkout, Fault, Finished, Job, Response, World, pyproject};
 
 /// Like most real builds, this one gives different bytes each time.
 pub const BUILD: &str = "build-command = '''mkdir -p dist; id=$(mktemp -u)
@@ -50,18 +50,34 @@ pub fn break_everywhere_as(
     Driver { job, has_releases }: &Driver,
     commits: &str,
 ) {
-    let assert_hosted = |world: &World| {
+    at_every_request(way, &make_world, job, if *has_releases { 5 } else { 2 }, &|world, original, checkout, run| {
+        let tip = world.on_remote("rev-parse main");
+        run.sets(&[("version", "1.1.0"), ("previous_version", "1.0.0"), ("commit_sha", &tip)]);
+        assert_eq!(world.subjects_since(original), commits);
+        assert_eq!(world.on_remote("tag"), "v1.0.0\nv1.1.0");
+        assert_eq!(world.on_remote("rev-parse v1.1.0^{}"), tip);
         assert_eq!(world.github.releases().len(), usize::from(*has_releases));
         if *has_releases {
             assert_complete(world, "v1.1.0");
             assert!(world.published("v1.1.0").body.to_lowercase().contains("### features\n\n- a ("));
         }
-    };
+        checkout.assert_clean_at("v1.1.0");
+        assert!(checkout.path.join("dist/demo.whl").exists(), "later steps need the build");
+    });
+}
+
+/// `assert_done` gets the original commit, and each run that reports a release with its checkout.
+pub fn at_every_request(
+    way: Break,
+    make_world: &dyn Fn() -> World,
+    job: &dyn Fn(&Checkout, bool) -> Job,
+    least_writes: usize,
+    assert_done: &dyn Fn(&World, &str, &Checkout, Finished),
+) {
     let intact = make_world();
     job(&intact.checkout(), false).run().ok();
     let requests = intact.github.take_requests();
-    assert!(requests.iter().filter(|request| request.is_write()).count() >= if *has_releases { 5 } else { 2 });
-
+    assert!(requests.iter().filter(|request| request.is_write()).count() >= least_writes);
     for (broken, request) in requests.iter().enumerate() {
         eprintln!("{way:?} at request {broken}: {} {}", request.method, request.path);
         let world = make_world();
@@ -81,10 +97,7 @@ pub fn break_everywhere_as(
         let first = job(&checkout, false).run_and(|child| send_pid.send(Pid::from_child(child)).unwrap());
         match way {
             Break::Killed => assert_eq!(first.code, None),
-            Break::ReplyLost => {
-                first.ok().sets(&[("released", "true")]);
-                assert_hosted(&world);
-            }
+            Break::ReplyLost => assert_done(&world, &original, &checkout, first.ok().sets(&[("released", "true")])),
             Break::Outage | Break::ReplyLostThenOutage => {
                 first.exits(3).sets(&[("released", "false")]);
                 assert_eq!(checkout.git("status --porcelain"), "");
@@ -93,15 +106,7 @@ pub fn break_everywhere_as(
 
         world.github.heal();
         let checkout = world.checkout_at(&original);
-        let second = job(&checkout, true).run().ok();
-        let tip = world.on_remote("rev-parse main");
-        second.sets(&[("released", "true"), ("version", "1.1.0"), ("previous_version", "1.0.0"), ("commit_sha", &tip)]);
-        assert_eq!(world.subjects_since(&original), commits);
-        assert_eq!(world.on_remote("tag"), "v1.0.0\nv1.1.0");
-        assert_eq!(world.on_remote("rev-parse v1.1.0^{}"), tip);
-        assert_hosted(&world);
-        checkout.assert_clean_at("v1.1.0");
-        assert!(checkout.path.join("dist/demo.whl").exists(), "later steps need the build");
+        assert_done(&world, &original, &checkout, job(&checkout, true).run().ok().sets(&[("released", "true")]));
     }
 }
 

@@ -214,7 +214,13 @@ fn commiserys_inputs_select_its_check_even_without_its_file() {
     assert_eq!(pull.get().labels, ["bump:patch"]);
 
     pull.merge();
-    world.checkout().action(&[token]).run().ok().says(&["::warning::nothing was done"]).sets(&[("released", "false")]);
+    world
+        .checkout()
+        .action(&[token])
+        .run()
+        .ok()
+        .says(&["::warning::nothing is released"])
+        .sets(&[("released", "false")]);
     world.checkout().action(&[token, ("strategy", "commits")]).run().ok().sets(&[("released", "true")]);
 }
 

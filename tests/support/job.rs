@@ -1,9 +1,11 @@
 //! Runs the real binary in a checkout.
 
 use std::collections::BTreeMap;
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
+use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 
 use super::standin::REPOSITORY;
@@ -20,7 +22,7 @@ pub struct Job {
     runner: PathBuf,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Finished {
     /// `None` when a signal ended it.
     pub code: Option<i32>,
@@ -139,6 +141,18 @@ impl Job {
     #[track_caller]
     pub fn run(self) -> Finished {
         self.run_and(|_| ())
+    }
+
+    /// Ends it with SIGTERM once `phrase` is on its stderr, which is then not kept.
+    #[track_caller]
+    pub fn run_until(mut self, phrase: &str) -> Finished {
+        let mut child = self.command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        for _ in
+            BufReader::new(child.stderr.take().unwrap()).lines().filter(|line| line.as_ref().unwrap().contains(phrase))
+        {
+            kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
+        }
+        Finished { code: child.wait().unwrap().code(), ..Finished::default() }
     }
 
     /// `meanwhile` gets the running process.

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::{World, git};
+
 /// Gives a case's outcome with the real program at this path, or with tagwright for `None`.
 pub type Trial<'a> = Box<dyn Fn(Option<&Path>) -> Value + 'a>;
 
@@ -32,4 +34,38 @@ pub fn compare(program: &str, cases: Vec<Case>) {
         faults.extend((ours != *wanted).then(|| format!("{name}\n    ours: {ours}\n  wanted: {wanted}")));
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// Commits are empty unless a step names their files, and messages are kept as they are.
+pub fn world_of(case: &Value) -> World {
+    let world = World::empty(None);
+    let run = |arguments: &[&str], input: &str| drop(git::bytes(&world.author.0, arguments, input.as_bytes()));
+    let commit = |message: &str| {
+        run(&["add", "-A"], "");
+        run(&["commit", "-q", "--allow-empty", "--allow-empty-message", "--cleanup=verbatim", "-F", "-"], message);
+    };
+    case["files"]
+        .as_object()
+        .unwrap()
+        .iter()
+        .for_each(|(path, text)| _ = world.author.write(path, text.as_str().unwrap()));
+    commit("chore: start");
+    for (number, step) in case["steps"].as_array().unwrap().iter().enumerate() {
+        let text = |key: &str| step[key].as_str();
+        step["touch"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .for_each(|path| _ = world.author.write(path.as_str().unwrap(), number.to_string()));
+        match (text("commit"), text("tag"), text("branch"), text("switch")) {
+            (Some(message), ..) => commit(message),
+            (_, Some(name), ..) if step["annotated"] == true => run(&["tag", "-m", name, name], ""),
+            (_, Some(name), ..) => run(&["tag", name], ""),
+            (_, _, Some(name), _) => run(&["switch", "-c", name], ""),
+            (.., Some(name)) => run(&["switch", name], ""),
+            _ => run(&["merge", "--no-ff", "-X", "theirs", "-m", text("message").unwrap(), text("merge").unwrap()], ""),
+        }
+    }
+    world.author.play(&[]);
+    world
 }

@@ -43,6 +43,7 @@ impl Author {
     /// - `@NAME`: an annotated tag
     /// - `>NAME`: a switch to that branch, created if need be
     /// - `<NAME MESSAGE`: a merge of that branch
+    /// - `+PATH,PATH MESSAGE`: a commit that changes those files and no others
     /// - `!ARGUMENTS`: any git command
     #[track_caller]
     pub fn play(&self, steps: &[&str]) -> &Self {
@@ -63,6 +64,13 @@ impl Author {
             Some(("<", rest)) => {
                 let (name, message) = rest.split_once(' ').unwrap();
                 run(&["merge", "--no-ff", "-X", "theirs", "-m", message, name], "");
+            }
+            Some(("+", rest)) => {
+                let (paths, message) = rest.split_once(' ').unwrap();
+                let content = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), step);
+                paths.split(',').for_each(|path| _ = self.write(path, format!("# {content}\n")));
+                run(&["add", "-A"], "");
+                run(&["commit", "-q", "--cleanup=verbatim", "-F", "-"], message);
             }
             Some(("!", line)) => drop(self.git(line)),
             _ => {

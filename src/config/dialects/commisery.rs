@@ -1,4 +1,4 @@
-//! `.commisery.yml`: its rules for messages, and what each type earns.
+//! `.commisery.yml`: its rules for messages, what each type earns, and how it releases.
 
 use serde_json::{Map, Value, json};
 
@@ -10,7 +10,6 @@ pub const FILE_NAME: &str = ".commisery.yml";
 const TYPES: [&str; 12] =
     ["fix", "feat", "build", "chore", "ci", "docs", "perf", "refactor", "revert", "style", "test", "improvement"];
 const PATCH_BRANCHES: &str = r"^release/.*\d+\.\d+\.*$";
-/// From `allowed-branches` on, they steer only that tool's releases.
 const KEYS: [&str; 13] = [
     "max-subject-length",
     "tags",
@@ -69,6 +68,42 @@ pub fn translate(document: &Document) -> Result<Translation> {
     translation.set("lint.enable", json!(enabled), &root);
     translation.set("lint.disable", json!(disabled), &root);
     Ok(translation)
+}
+
+/// It tags the commit as it is, and never makes a first release.
+pub fn add_release_settings(document: &Document, translation: &mut Translation) -> Result<()> {
+    let root = document.root();
+    let source = |key: &str| root.get(key).unwrap_or(root.clone());
+    let is_initial = root.get("initial-development").map_or(Ok(true), |node| node.switch())?;
+    let zero = if is_initial { "allow" } else { "leave" };
+    let fixed = [
+        ("strategy", json!("tags")),
+        ("mode", json!("tag-only")),
+        ("spelling", json!("semver")),
+        ("numbering", json!({"first": "manual", "base": "nearest", "refuse-taken": true, "zero": zero})),
+        ("lint.gates-commits", json!(true)),
+    ];
+    fixed.into_iter().for_each(|(key, value)| translation.set(key, value, &root));
+    if let Some(prefix) = root.text_at("version-prefix")?.filter(|prefix| *prefix != "*") {
+        translation.set("tag-format", format!("{prefix}{{version}}"), &source("version-prefix"));
+    }
+    let allowed = format!(".*?(?:{})", root.text_at("allowed-branches")?.unwrap_or(".*"));
+    let patches = format!("(?={allowed}).*?(?:{})", root.text_at("release-branches")?.unwrap_or(PATCH_BRANCHES));
+    let groups = json!([{"match": patches, "max-bump": "patch"}, {"match": allowed}]);
+    translation.set("branch-groups", groups, &source("allowed-branches"));
+    if let Some(category) = root.text_at("release-discussion-category")? {
+        translation.set("discussion-category", category, &source("release-discussion-category"));
+    }
+    if let Some(scheme) = root.get("version-scheme").filter(|node| node.value != "semver") {
+        let error = scheme.error("tagwright has no version scheme but `semver`");
+        translation.unusable = Some(error.help("keep commisery for releases, or move to SemVer"));
+    }
+    if let Some(drafts) = root.get("prereleases") {
+        translation
+            .warnings
+            .push(format!("{}: `prereleases` has no effect, so a run with no bump makes no draft", drafts.place()));
+    }
+    Ok(())
 }
 
 /// The known types, and those among them that earn a patch.

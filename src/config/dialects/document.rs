@@ -36,6 +36,17 @@ impl Document {
             () if text.trim_start().starts_with('{') => Syntax::Json,
             () => Syntax::Toml,
         };
+        Self::of_syntax(file, syntax)
+    }
+
+    /// For a file whose name need not tell. What only looks like JSON may still be YAML.
+    pub fn of_json_or_yaml(file: Text) -> Result<Self> {
+        let is_json = file.path.ends_with(".json") || serde_json::from_str::<Value>(&file.content).is_ok();
+        Self::of_syntax(file, if is_json { Syntax::Json } else { Syntax::Yaml })
+    }
+
+    fn of_syntax(file: Text, syntax: Syntax) -> Result<Self> {
+        let text = &file.content;
         let root = match syntax {
             Syntax::Yaml => yaml::parse(text),
             Syntax::Json => serde_json::from_str(text).map_err(|error| {
@@ -59,6 +70,10 @@ impl Document {
         let mut file = Text::empty(origin);
         line.clone_into(&mut file.content);
         Self { file, syntax: Syntax::Ini(""), root }
+    }
+
+    pub fn path(&self) -> &str {
+        &self.file.path
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -89,6 +104,11 @@ impl<'a> Node<'a> {
     pub fn items(&self) -> Result<Vec<Self>> {
         let list = self.value.as_array().ok_or_else(|| self.must_be("a list"))?;
         Ok(list.iter().enumerate().map(|(position, value)| self.child(&position.to_string(), value)).collect())
+    }
+
+    /// A list's items, or else the value itself.
+    pub fn one_or_more(&self) -> Vec<Self> {
+        if self.value.is_array() { self.items().unwrap_or_default() } else { vec![self.clone()] }
     }
 
     pub fn text(&self) -> Result<&'a str> {

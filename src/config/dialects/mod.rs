@@ -7,11 +7,12 @@ mod ini;
 pub mod poetry_bumpversion;
 pub mod psr;
 mod python;
+pub mod semantic_release;
 pub mod wipac;
 
 use serde_json::Value;
 
-use crate::error::Place;
+use crate::error::{Error, Place};
 
 pub use document::{Document, Node};
 
@@ -21,6 +22,11 @@ pub struct Translation {
     pub warnings: Vec<String>,
     /// What the entries hold only as it is now.
     pub frozen: Vec<String>,
+    /// This and what follows is as in `Settings`.
+    pub obstacles: Vec<Error>,
+    pub unusable: Option<Error>,
+    pub is_dry: bool,
+    pub is_per_package: bool,
 }
 
 /// A native setting, and the foreign line that gave it.

@@ -1,5 +1,8 @@
 //! Releases and their assets.
 
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
+
 use bytes::Bytes;
 use http::{Method, header};
 use serde::Deserialize;
@@ -30,6 +33,21 @@ impl GitHub {
         })
     }
 
+    pub fn is_prerelease(&self, tag: &str) -> Result<bool> {
+        retry(&self.api.network, &format!("look up the release `{tag}`"), |_| {
+            Ok(self.published(tag)?.is_some_and(|it| it.prerelease))
+        })
+    }
+
+    /// Makes a full release of one that shows as a prerelease.
+    pub fn promote(&self, tag: &str) -> Result<()> {
+        retry(&self.api.network, &format!("promote the release `{tag}`"), |_| {
+            let Some(release) = self.published(tag)?.filter(|release| release.prerelease) else { return Ok(()) };
+            let body = json!({"tag_name": tag, "prerelease": false, "make_latest": "true"});
+            self.api.write::<HostedRelease>(Method::PATCH, &["releases", &release.id.to_string()], &body).map(drop)
+        })
+    }
+
     fn published(&self, tag: &str) -> Result<Option<HostedRelease>, Failure> {
         Ok(self.api.get::<HostedRelease>(&["releases", "tags", tag])?.filter(|release| !release.draft))
     }
@@ -45,6 +63,22 @@ impl GitHub {
 impl Forge for GitHub {
     fn is_published(&self, tag: &str) -> Result<bool> {
         retry(&self.api.network, &format!("look up the release `{tag}`"), |_| Ok(self.published(tag)?.is_some()))
+    }
+
+    /// The latest releases of many packages take a few pages of the list, where each would take a request.
+    fn are_published(&self, tags: &[&str]) -> Result<Vec<bool>> {
+        let (unseen, pages) = (RefCell::new(BTreeSet::from_iter(tags.iter().copied())), Cell::new(0));
+        let is_enough = |page: &[HostedRelease]| {
+            page.iter()
+                .filter(|release| !release.draft)
+                .for_each(|it| _ = unseen.borrow_mut().remove(it.tag_name.as_str()));
+            pages.replace(pages.get() + 1) + 1 >= unseen.borrow().len()
+        };
+        if tags.len() > 1 {
+            // The last page is not offered to the test.
+            is_enough(&retry(&self.api.network, "list the releases", |_| self.api.list(&["releases"], is_enough))?);
+        }
+        tags.iter().map(|tag| Ok(!unseen.borrow().contains(tag) || self.is_published(tag)?)).collect()
     }
 
     fn release_of(&self, tag: &str) -> Result<Option<HostedRelease>> {
@@ -72,6 +106,7 @@ impl Forge for GitHub {
             });
             if !as_draft {
                 body["make_latest"] = new.is_latest.to_string().into();
+                new.discussion_category.into_iter().for_each(|name| body["discussion_category_name"] = name.into());
             }
             match self.api.write(Method::POST, &["releases"], &body) {
                 Err(failure) if failure.rejection(422).is_some() => self.published(new.tag)?.ok_or(failure),
@@ -89,6 +124,7 @@ impl Forge for GitHub {
             let mut body = json!({
                 "tag_name": new.tag, "draft": false, "prerelease": new.is_prerelease, "make_latest": new.is_latest.to_string(),
             });
+            new.discussion_category.into_iter().for_each(|name| body["discussion_category_name"] = name.into());
             if !draft.has_notes() {
                 body["body"] = new.notes.as_str().into();
             }

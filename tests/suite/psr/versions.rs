@@ -3,41 +3,8 @@
 use serde_json::Value;
 
 use super::pyproject;
-use crate::support::{World, git};
-
-/// Commits are empty unless a step names their files, and messages are kept as they are.
-fn world_of(case: &Value) -> World {
-    let world = World::empty(None);
-    let run = |arguments: &[&str], input: &str| drop(git::bytes(&world.author.0, arguments, input.as_bytes()));
-    let commit = |message: &str| {
-        run(&["add", "-A"], "");
-        run(&["commit", "-q", "--allow-empty", "--allow-empty-message", "--cleanup=verbatim", "-F", "-"], message);
-    };
-    case["files"]
-        .as_object()
-        .unwrap()
-        .iter()
-        .for_each(|(path, text)| _ = world.author.write(path, text.as_str().unwrap()));
-    commit("chore: start");
-    for (number, step) in case["steps"].as_array().unwrap().iter().enumerate() {
-        let text = |key: &str| step[key].as_str();
-        step["touch"]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .for_each(|path| _ = world.author.write(path.as_str().unwrap(), number.to_string()));
-        match (text("commit"), text("tag"), text("branch"), text("switch")) {
-            (Some(message), ..) => commit(message),
-            (_, Some(name), ..) if step["annotated"] == true => run(&["tag", "-m", name, name], ""),
-            (_, Some(name), ..) => run(&["tag", name], ""),
-            (_, _, Some(name), _) => run(&["switch", "-c", name], ""),
-            (.., Some(name)) => run(&["switch", name], ""),
-            _ => run(&["merge", "--no-ff", "-X", "theirs", "-m", text("message").unwrap(), text("merge").unwrap()], ""),
-        }
-    }
-    world.author.play(&[]);
-    world
-}
+use crate::support::World;
+use crate::support::recorded::world_of;
 
 #[test]
 fn the_real_tools_answers_hold_in_a_shallow_checkout_and_on_its_command_line() {

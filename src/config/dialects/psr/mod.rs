@@ -40,6 +40,8 @@ pub struct Clues {
     pub defines: Vec<String>,
     pub committer: Option<Person>,
     pub is_action: bool,
+    /// What the step says in the JavaScript tool's words.
+    pub release_options: serde_json::Map<String, Value>,
 }
 
 /// The files that hold its configuration; the later ones win.
@@ -78,11 +80,13 @@ impl Sources {
     /// `None` when nothing says that the project uses the tool.
     /// With `has_convention`, tagwright's own configuration stands in for the parser.
     pub fn read(&self, files: &Files, clues: &Clues, has_convention: bool) -> Result<Option<Reading>> {
-        let pins = if clues.compat.is_some() { pins::Pins::default() } else { pins::find(files) };
         let is_by_pin_alone = self.path.is_none() && clues.compat.is_none() && clues.majors.is_none();
-        // Generation 7 does not run unconfigured, and a workflow may be about any other directory.
+        // A workflow may be about any other directory.
+        let is_moot = clues.compat.is_some() || (is_by_pin_alone && !files.directory.is_empty());
+        let pins = if is_moot { pins::Pins::default() } else { pins::find(files) };
+        // Generation 7 does not run unconfigured.
         let runs_unconfigured = pins.is_past_7 || pins.named.iter().any(|pin| pin.major > 7);
-        if is_by_pin_alone && !(runs_unconfigured && files.directory.is_empty()) {
+        if is_by_pin_alone && !runs_unconfigured {
             return Ok(None);
         }
         let clues = &Clues { majors: clues.majors.clone().or(is_by_pin_alone.then_some(8..=10)), ..clues.clone() };

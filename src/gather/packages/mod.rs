@@ -1,0 +1,174 @@
+//! The packages of a run: the one that it stands in, or those of a workspace.
+
+mod candidate;
+mod graph;
+mod tag_lines;
+
+use candidate::Candidate;
+
+use super::tags::combined;
+use crate::error::{Error, Result};
+use crate::git::{Listing, Snapshot, Tags};
+use crate::history::CommitId;
+use crate::plan::Ties;
+use crate::report::console;
+use crate::session::Session;
+use crate::stamp::normalized_name;
+use crate::version::TagFormat;
+use crate::workspace::{self, is_within};
+
+pub struct Packages<'a> {
+    /// At the workspace's root, or else that of the only package.
+    pub session: &'a Session,
+    /// Dependencies first; empty outside a workspace.
+    members: Vec<Session>,
+    pub ties: Ties,
+}
+
+/// What a command does with the packages, which decides where they are read from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Intent {
+    /// The working tree's files count.
+    Edit,
+    Read,
+    /// The remote's tags count, if it answers.
+    Preview,
+    Release,
+}
+
+impl<'a> Packages<'a> {
+    pub fn alone(session: &'a Session) -> Self {
+        Self { session, members: Vec::new(), ties: Ties::default() }
+    }
+
+    pub fn find(session: &'a Session, intent: Intent) -> Result<Self> {
+        if !session.settings.may_have_members() {
+            return Ok(Self::alone(session));
+        }
+        let repo = &session.repo;
+        let snapshot = if intent == Intent::Edit { repo.working_snapshot() } else { repo.snapshot(repo.head()?) }?;
+        let directories = workspace::members(&snapshot, &session.directory, session.config())?;
+        if directories.is_empty() {
+            return Ok(Self::alone(session));
+        }
+        let mut candidates = candidate::read_all(session, &snapshot, &directories)?;
+        let asked = asked_for(session, &candidates)?;
+        asked.iter().for_each(|&position| candidates[position].is_listed = true);
+        let units = tag_lines::units(&mut candidates, &tags(session, intent)?)?;
+        let (members, ties) = graph::arrange(session, &snapshot, &candidates, units, &asked)?;
+        let packages = Self { session, members, ties };
+        packages.check_changelogs(&snapshot)?;
+        Ok(packages)
+    }
+
+    pub fn is_workspace(&self) -> bool {
+        !self.members.is_empty()
+    }
+
+    pub fn all(&self) -> &[Session] {
+        if self.is_workspace() { &self.members } else { std::slice::from_ref(self.session) }
+    }
+
+    pub fn selected(&self) -> impl Iterator<Item = &Session> {
+        self.all().iter().filter(|package| package.is_selected())
+    }
+
+    /// The package that was named or that the command stands in, for a command that is about one.
+    pub fn one(&self) -> Result<&Session> {
+        let position = if self.is_workspace() { self.ties.focus } else { Some(0) };
+        position.map(|position| &self.all()[position]).ok_or_else(|| {
+            Error::usage("this command is about one package, and the workspace has several").help(format!(
+                "run it in that one's directory, or name it with `--package`: {}",
+                listed(self.selected().map(name_of))
+            ))
+        })
+    }
+
+    /// The package that has `tag`, else the one that the command is about.
+    pub fn owner_of(&self, tag: Option<&str>) -> Result<&Session> {
+        let has_it = |package: &&Session| {
+            let around =
+                package.config().tag_format.as_ref().and_then(|format| format.around_version(name_of(package)));
+            around.zip(tag).is_some_and(|((prefix, suffix), tag)| TagFormat::new(prefix, suffix).version(tag).is_some())
+        };
+        self.selected().find(has_it).map_or_else(|| self.one(), Ok)
+    }
+
+    /// With the manifests and lock files as `commit` has them.
+    pub fn ties_at(&self, commit: CommitId) -> Result<Ties> {
+        let snapshot = self.session.repo.snapshot(commit)?;
+        let files = self.ties.files.iter().filter_map(|file| snapshot.text(&file.path).transpose());
+        Ok(Ties { files: files.collect::<Result<_>>()?, ..self.ties.clone() })
+    }
+
+    /// The position of one of `all`.
+    pub fn position(&self, package: &Session) -> usize {
+        self.all().iter().position(|other| other.directory == package.directory).unwrap_or_default()
+    }
+
+    /// Selects what the next version of the one package depends on, and nothing else.
+    pub fn narrow_to_one(&mut self) -> Result<()> {
+        self.one()?;
+        let reached = self.ties.reach(self.ties.focus.unwrap_or_default());
+        let memberships = self.members.iter_mut().filter_map(|member| member.membership.as_mut());
+        memberships.enumerate().for_each(|(position, it)| it.is_selected = reached.contains(&position));
+        Ok(())
+    }
+
+    fn check_changelogs(&self, snapshot: &Snapshot) -> Result<()> {
+        let mut owners = std::collections::HashMap::new();
+        for package in self.members.iter().filter(|it| it.config().changelog != Some(false)) {
+            let path = workspace::changelog_path(snapshot, &package.directory, package.config())?;
+            if let Some(other) = owners.insert(path.clone(), package) {
+                let shared =
+                    format!("`{}` and `{}` have the same changelog, `{path}`", name_of(other), name_of(package));
+                let error =
+                    Error::usage(shared).help("give each its own, or the same `tag-format` to release them as one");
+                return Err(package.settings.locate(error.setting("changelog-file")));
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn name_of(member: &Session) -> &str {
+    member.config().name.as_deref().unwrap_or_default()
+}
+
+fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let names: Vec<&str> = names.collect();
+    format!("`{}`{}", names[..names.len().min(20)].join("`, `"), if names.len() > 20 { ", …" } else { "" })
+}
+
+/// The members that `--package` names, else the one that the command was started in. Empty for all.
+fn asked_for(session: &Session, candidates: &[Candidate]) -> Result<Vec<usize>> {
+    let Some(names) = &session.request.package else {
+        let start = workspace::relative(&session.repo.root, &session.start);
+        let around = (1..candidates.len()).filter(|&it| is_within(&start, &candidates[it].session.directory));
+        return Ok(Vec::from_iter(around.max_by_key(|&it| candidates[it].session.directory.len())));
+    };
+    let mut asked = Vec::new();
+    for wanted in names.split([',', ' ', '\n']).filter(|name| !name.is_empty()) {
+        let by = |is_it: &dyn Fn(&Candidate) -> bool| candidates.iter().rposition(is_it);
+        let path = workspace::join(&session.directory, wanted).ok();
+        let found = by(&|it| it.name == wanted)
+            .or_else(|| by(&|it| normalized_name(&it.name) == normalized_name(wanted)))
+            .or_else(|| by(&|it| Some(&it.session.directory) == path.as_ref()));
+        asked.push(found.ok_or_else(|| {
+            let known = candidates.iter().filter(|it| it.session.directory != session.directory || !it.is_private);
+            Error::usage(format!("the workspace has no package `{wanted}`"))
+                .help(format!("name one of {}", listed(known.map(|it| it.name.as_str()))))
+        })?);
+    }
+    Ok(asked)
+}
+
+fn tags(session: &Session, intent: Intent) -> Result<Tags> {
+    let (local, mut warnings) = (session.repo.tags()?, Vec::new());
+    let may_push = session.config().pushes() && session.has_remote();
+    let is_wanted = local.is_empty() || (may_push && intent == Intent::Preview);
+    let listing = super::listing(session, may_push && intent == Intent::Release, is_wanted, &mut warnings)?;
+    // A command that plans asks again, and warns then.
+    warnings.iter().for_each(|warning| console::debug(warning));
+    Ok(combined(local, listing.as_ref().map(Listing::tags).as_ref()))
+}
