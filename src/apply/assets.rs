@@ -6,7 +6,7 @@ use super::Run;
 use crate::config::Glob;
 use crate::error::{Error, Result};
 use crate::forge::HostedRelease;
-use crate::python::distribution::Planned;
+use crate::python::distribution::{Planned, is_distribution_of};
 use crate::report::console;
 use crate::session::Session;
 use crate::workspace;
@@ -53,9 +53,9 @@ impl Files {
     }
 
     /// The patterns need not match, and a file that cannot be attached only warns.
-    pub fn add_optional(&mut self, root: &Path, directory: &str, patterns: &[Glob], planned: &Planned) -> Result<()> {
+    pub fn add_optional(&mut self, session: &Session, root: &Path, patterns: &[Glob], planned: &Planned) -> Result<()> {
         for pattern in patterns {
-            for path in workspace::expand(root, directory, pattern).map_err(|error| error.setting("dist-files"))? {
+            for path in built(session, root, pattern, planned).map_err(|error| error.setting("dist-files"))? {
                 self.add(root, &path, planned)
                     .unwrap_or_else(|error| console::warn(&format!("`{path}` is left out: {}", error.message)));
             }
@@ -68,8 +68,7 @@ impl Run<'_> {
     pub(super) fn find_assets(&mut self, patterns: &[Glob], optional: &[Glob]) -> Result<()> {
         let (root, planned) = (self.root()?, self.planned());
         for pattern in patterns {
-            let paths =
-                workspace::expand(&root, &self.session.directory, pattern).map_err(|error| error.setting("assets"))?;
+            let paths = built(self.session, &root, pattern, &planned).map_err(|error| error.setting("assets"))?;
             let pattern = pattern.as_str();
             if paths.is_empty() && self.copy.is_some() {
                 self.leave_as_draft(&format!("no file matches `{pattern}`"));
@@ -83,10 +82,10 @@ impl Run<'_> {
             paths.iter().try_for_each(|path| self.assets.add(&root, path, &planned))?;
         }
         let count = self.assets.0.len();
-        self.assets.add_optional(&root, &self.session.directory, optional, &planned)?;
+        self.assets.add_optional(self.session, &root, optional, &planned)?;
         // Where a step before ours builds such files, the earlier job had its own.
         let is_built_here = |pattern: &&Glob| {
-            workspace::expand(&self.session.repo.root, &self.session.directory, pattern).is_ok_and(|it| !it.is_empty())
+            built(self.session, &self.session.repo.root, pattern, &planned).is_ok_and(|it| !it.is_empty())
         };
         let is_empty_copy = self.copy.is_some() && self.assets.0.len() == count;
         if let Some(pattern) = optional.iter().filter(|_| is_empty_copy).find(is_built_here) {
@@ -128,6 +127,19 @@ impl Run<'_> {
         }
         Ok(())
     }
+}
+
+/// The package's files that `pattern` matches in the tree at `root`.
+/// uv builds all members of a workspace into the root's `dist`, where their names tell them apart.
+pub(super) fn built(session: &Session, root: &Path, pattern: &Glob, planned: &Planned) -> Result<Vec<String>> {
+    let mut paths = workspace::expand(root, &session.directory, pattern)?;
+    let Some(membership) = &session.membership else { return Ok(paths) };
+    paths.retain(|path| !membership.nested_names.iter().any(|name| is_distribution_of(path, name)));
+    if let Some(name) = planned.name.as_ref().filter(|_| paths.is_empty()) {
+        paths = workspace::expand(root, &membership.root, pattern).unwrap_or_default();
+        paths.retain(|path| is_distribution_of(path, name));
+    }
+    Ok(paths)
 }
 
 pub(super) fn upload(session: &Session, release: &HostedRelease, files: &Files) -> Result<()> {

@@ -10,7 +10,6 @@ use crate::plan::State;
 use crate::python::distribution::{Planned, is_distribution};
 use crate::report::console;
 use crate::session::Session;
-use crate::workspace;
 
 /// Files that are as planned, and the means to upload them.
 pub struct Delivery<'a> {
@@ -20,12 +19,12 @@ pub struct Delivery<'a> {
 
 /// The wheels first, as an index takes a release's metadata from its first file.
 pub fn checked_distributions(
+    session: &Session,
     root: &Path,
-    directory: &str,
     patterns: &[Glob],
     planned: &Planned,
 ) -> Result<Vec<PathBuf>> {
-    let found: Result<Vec<_>> = patterns.iter().map(|pattern| workspace::expand(root, directory, pattern)).collect();
+    let found: Result<Vec<_>> = patterns.iter().map(|pattern| assets::built(session, root, pattern, planned)).collect();
     let mut paths = found.map_err(|error| error.setting("index"))?.concat();
     paths.retain(|path| is_distribution(path));
     paths.sort_by_key(|path| (!path.ends_with(".whl"), path.clone()));
@@ -63,7 +62,7 @@ impl Run<'_> {
     }
 
     pub(super) fn check_distributions(&mut self, patterns: &[Glob], stage: Stage) -> Result<()> {
-        let files = checked_distributions(&self.root()?, &self.session.directory, patterns, &self.planned());
+        let files = checked_distributions(self.session, &self.root()?, patterns, &self.planned());
         match files {
             Ok(files) if files.is_empty() && self.copy.is_some() => self.leave_as_draft("there is no wheel or sdist"),
             Err(error) if self.copy.is_some() => self.leave_as_draft(&error.message),

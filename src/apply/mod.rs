@@ -106,7 +106,9 @@ pub fn apply(packages: &[Session], plan: &Plan, narrator: &Narrator) -> Result<O
         }
     }
     let done: Vec<Done> = runs.into_iter().map(Run::done).collect();
-    match plan.releases.last().filter(|_| done.iter().all(|done: &Done| !done.is_complete)) {
+    // A new release is not held up by an earlier one that only its own job can finish.
+    let has_new = plan.releases.iter().any(|release| release.state == State::New);
+    match plan.releases.iter().zip(&done).find(|(_, done)| !has_new && !done.is_complete).map(|(release, _)| release) {
         Some(release) => Err(Error::remote(format!("`{}` is still {}", release.label.tag, release.unfinished_state()))
             .help("run its own job again, or upload its files and publish it by hand")),
         None => Ok(Outcome::Applied(done)),

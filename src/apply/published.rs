@@ -31,7 +31,7 @@ impl<'a> Attachments<'a> {
             &named
         };
         let mut files = Files::default();
-        files.add_optional(&session.repo.root, &session.directory, patterns, planned)?;
+        files.add_optional(session, &session.repo.root, patterns, planned)?;
         Ok(Self { session, tag, files, is_courtesy: has_index && named.is_empty() })
     }
 

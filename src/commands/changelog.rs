@@ -5,15 +5,15 @@ use serde_json::json;
 use super::Format;
 use crate::apply::{write_files, write_text};
 use crate::error::Result;
-use crate::gather::{Purpose, gather};
+use crate::gather::{Packages, gather_for_notes};
 use crate::notes::layout::{Page, Pages};
 use crate::plan::{Edit, pages, whole_changelog};
 use crate::report::{console, json};
 use crate::session::Session;
 use crate::stamp::Text;
 
-pub fn run(session: &Session, format: Format, to_stdout: bool) -> Result<()> {
-    let facts = gather(session, Purpose::Changelog)?;
+pub fn run(packages: &Packages, session: &Session, format: Format, to_stdout: bool) -> Result<()> {
+    let facts = gather_for_notes(packages, session)?;
     facts.warnings.iter().for_each(|warning| console::warn(warning));
     if let Some(pages) = pages(session.config(), &facts, None) {
         return write_pages(session, format, &pages, to_stdout);

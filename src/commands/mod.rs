@@ -115,12 +115,12 @@ fn dispatch(command: &Command, format: Format, session: &Session, slot: &mut Slo
             next::run(&packages, format, current, tag, slot)
         }
         Command::Changelog { stdout: false } if format != Format::Json => {
-            packages.selected().try_for_each(|package| with(package, changelog::run(package, format, false)))
+            packages.selected().try_for_each(|package| with(package, changelog::run(&packages, package, format, false)))
         }
-        Command::Changelog { stdout } => with(one()?, changelog::run(one()?, format, stdout)),
+        Command::Changelog { stdout } => with(one()?, changelog::run(&packages, one()?, format, stdout)),
         Command::Config => config::run(or_root(), &packages, format),
         Command::Migrate => migrate::run(or_root(), format),
-        Command::Notes(ref asked) => notes::run(packages.owner_of(asked.tag.as_deref())?, format, asked),
+        Command::Notes(ref asked) => notes::run(&packages, format, asked),
         Command::Publish(ref asked) => publish::run(&packages, format, asked, slot),
         Command::Setup(extent) => with(or_root(), setup::run(or_root(), format, extent, slot)),
         Command::Check(ref asked) => check::run(&packages, format, asked, slot),
@@ -149,14 +149,14 @@ fn make_plan(packages: &Packages, purpose: Purpose, refused_tag: Option<&str>) -
     let plan = match session.config().strategy {
         Strategy::Verbatim => plan_verbatim(session.config(), &gather::verbatim::gather(session, purpose)?)?,
         _ => {
-            let mut facts = gather::gather_packages(packages, purpose)?;
+            let (mut facts, ties) = gather::gather_packages(packages, purpose)?;
             facts.iter_mut().for_each(|facts| facts.refused_tag = refused_tag.map(str::to_owned));
             let members: Vec<Member> = all
                 .iter()
                 .zip(&facts)
                 .map(|(it, facts)| Member { config: it.config(), request: &it.request, facts })
                 .collect();
-            let mut plan = crate::plan::plan(&members, &packages.ties)?;
+            let mut plan = crate::plan::plan(&members, &ties)?;
             plan.warnings.extend(all.iter().zip(&facts).filter_map(|(package, facts)| doubt(package, facts)));
             plan
         }

@@ -6,10 +6,9 @@ use super::Format;
 use crate::apply::post_notes;
 use crate::error::Result;
 use crate::forge::NewRelease;
-use crate::gather::{Purpose, gather};
+use crate::gather::{Packages, gather_for_notes};
 use crate::plan::{notes_of, release_named};
 use crate::report::{console, json};
-use crate::session::Session;
 
 #[derive(Default, PartialEq)]
 pub struct Asked {
@@ -19,8 +18,9 @@ pub struct Asked {
     pub is_silent: bool,
 }
 
-pub fn run(session: &Session, format: Format, asked: &Asked) -> Result<()> {
-    let facts = gather(session, Purpose::Changelog)?;
+pub fn run(packages: &Packages, format: Format, asked: &Asked) -> Result<()> {
+    let session = packages.owner_of(asked.tag.as_deref())?;
+    let facts = gather_for_notes(packages, session)?;
     facts.warnings.iter().for_each(|warning| console::warn(warning));
     let release = (!asked.is_unreleased).then(|| release_named(&facts, asked.tag.as_deref())).transpose()?;
     let notes = notes_of(session.config(), &facts, release)?;

@@ -56,7 +56,7 @@ fn publish(session: &Session, facts: &Facts, asked: &Asked, slot: &mut Slot) -> 
         ));
     }
     let is_dry = asked.is_dry || is_rehearsal;
-    let found = stage.map(|_| checked_distributions(root, &session.directory, &config.index.files, &planned));
+    let found = stage.map(|_| checked_distributions(session, root, &config.index.files, &planned));
     let distributions = found.transpose()?.unwrap_or_default();
     let attachments = tag.as_ref().map(|tag| Attachments::find(session, tag, &planned, stage.is_some())).transpose()?;
     if is_dry {

@@ -23,6 +23,8 @@ pub use rules::Rules;
 
 /// Marks tagwright's own commits and tags; its value is the tag's name.
 pub const RELEASE_TRAILER: &str = "Tagwright-Release";
+/// In a workspace's release commit: a tag whose version was in the files already.
+pub const DECLARED_TRAILER: &str = "Tagwright-Declared";
 /// What was left out on purpose, and so is not for a later run to finish: `tag` in a commit, `release` in a tag.
 pub const OMITS_TRAILER: &str = "Tagwright-Omits";
 /// In a tag: the workflow run that made it.
@@ -164,7 +166,8 @@ pub fn trailers<'a>(message: &'a str, name: &'a str) -> impl Iterator<Item = &'a
 
 /// `edited`, ending in our trailers of `original` whatever the edit did to them. A re-run knows its commit by those.
 pub fn with_own_trailers(edited: &str, original: &str) -> String {
-    let is_own = |line: &&str| [RELEASE_TRAILER, OMITS_TRAILER].iter().any(|name| line.starts_with(name));
+    let is_own =
+        |line: &&str| [RELEASE_TRAILER, DECLARED_TRAILER, OMITS_TRAILER].iter().any(|name| line.starts_with(name));
     let paragraphs =
         edited.split("\n\n").map(|it| it.lines().filter(|line| !is_own(line)).collect::<Vec<_>>().join("\n"));
     let rest = paragraphs.filter(|paragraph| !paragraph.is_empty()).collect::<Vec<_>>().join("\n\n");

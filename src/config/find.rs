@@ -28,6 +28,8 @@ pub enum Dialect {
     /// As `Commisery`, and for a release: no other tool's configuration is read.
     CommiseryBump,
     SemanticRelease,
+    /// Only tagwright's own.
+    Native,
     Wipac,
     None,
 }
@@ -59,6 +61,7 @@ pub fn load(files: &Files, chosen: Option<Text>, dialect: Dialect, clues: &Clues
     let (linting, chosen) = if chosen.as_ref().is_some_and(is_commisery) { (chosen, None) } else { (None, chosen) };
     let mut settings = match (chosen, dialect) {
         (_, Dialect::None) => return Ok(Settings::default()),
+        (_, Dialect::Native) => return own_settings(files),
         (chosen, Dialect::Carthorse) => return only_carthorse(files, chosen),
         (None, Dialect::CommiseryBump) => own_settings(files)?,
         (Some(file), _) if semantic_release::is_its_file(&file.path) || dialect == Dialect::SemanticRelease => {

@@ -40,15 +40,16 @@ impl Settings {
             }
         }
         for entry in entries.iter().filter_map(|entry| root.written["packages"][entry].as_object()) {
-            overlay(&mut values, entry);
+            overlay(&mut self.own, entry);
             let place = root.places.get("packages");
             entry.keys().filter_map(|key| Some((key.clone(), place?.clone()))).for_each(|(key, place)| {
                 self.places.entry(key).or_insert(place);
             });
         }
         if let Some(own) = self.written.as_object().filter(|_| way.is_some()) {
-            overlay(&mut values, own);
+            overlay(&mut self.own, own);
         }
+        overlay(&mut values, &self.own);
         for (key, place) in root.places.iter().filter(|(key, _)| values.contains_key(*key)) {
             self.places.entry(key.clone()).or_insert_with(|| place.clone());
         }

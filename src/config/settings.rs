@@ -33,6 +33,8 @@ pub struct Settings {
     pub alternative: Option<Box<Self>>,
     /// What tagwright's own file holds, without the defaults.
     pub(super) written: Value,
+    /// What a workspace's member sets beyond what it inherits.
+    pub own: serde_json::Map<String, Value>,
     pub(super) places: HashMap<String, Place>,
     overridden: HashMap<&'static str, String>,
 }
@@ -134,7 +136,11 @@ impl Settings {
 
     /// Points an error that blames a setting at that setting's line.
     pub fn locate(&self, error: Error) -> Error {
-        match error.setting.and_then(|key| self.places.get(key)) {
+        error.setting.into_iter().fold(error, |error, key| self.locate_key(key, error))
+    }
+
+    pub fn locate_key(&self, key: &str, error: Error) -> Error {
+        match self.places.get(key) {
             Some(place) if error.place.is_none() => error.at(place.clone()),
             _ => error,
         }

@@ -46,7 +46,7 @@ use crate::config::Strategy;
 use crate::error::{Error, Kind, Result};
 use crate::git::Listing;
 use crate::history::CommitId;
-use crate::plan::{Channel, Facts, RemoteBranch};
+use crate::plan::{Channel, Facts, RemoteBranch, Ties};
 use crate::session::Session;
 
 /// What the facts are for, which decides how much is asked of the remote.
@@ -99,15 +99,32 @@ pub fn gather_each(session: &Session, packages: &[&Session], purpose: Purpose) -
     gather_all(session, &packages.iter().map(|&package| package.clone()).collect::<Vec<_>>(), purpose)
 }
 
-/// In the order of `packages`.
-pub fn gather_packages(packages: &Packages, purpose: Purpose) -> Result<Vec<Facts>> {
-    let mut all = gather_all(packages.session, packages.all(), purpose)?;
-    if let Some(first) = all.first_mut().filter(|_| purpose.plans_writes()) {
-        first
-            .uncommitted
-            .extend(package::uncommitted_among(packages.session, packages.ties.files.iter().map(|it| &it.path))?);
+/// In the order of `packages`, and with the ties' files as the release will find them.
+pub fn gather_packages(packages: &Packages, purpose: Purpose) -> Result<(Vec<Facts>, Ties)> {
+    let (session, mut all) = (packages.session, gather_all(packages.session, packages.all(), purpose)?);
+    if all.iter().any(|facts| facts.draft.is_some()) {
+        return Ok((all, packages.ties_in(&session.repo.working_snapshot()?)?));
     }
-    Ok(all)
+    let ties = match all.first().map(|facts| facts.head) {
+        Some(head) if head != session.repo.head()? => packages.ties_at(head)?,
+        _ => packages.ties.clone(),
+    };
+    if let Some(first) = all.first_mut().filter(|_| purpose.plans_writes()) {
+        first.uncommitted.extend(package::uncommitted_among(session, ties.files.iter().map(|file| &file.path))?);
+    }
+    Ok((all, ties))
+}
+
+/// The facts of one of `packages` for its notes, which name the releases of its dependencies.
+pub fn gather_for_notes(packages: &Packages, package: &Session) -> Result<Facts> {
+    let mut facts = gather(package, Purpose::Changelog)?;
+    let needs =
+        packages.ties.needs_of(packages.position(package)).iter().filter(|_| package.config().follow_dependencies);
+    let needs: Vec<&Session> = needs.map(|&other| &packages.all()[other]).collect();
+    if !needs.is_empty() {
+        facts.dependencies = gather_each(packages.session, &needs, Purpose::BuildId)?;
+    }
+    Ok(facts)
 }
 
 /// The facts of each of `packages`, from one walk of the history. `session` leads to the remote.

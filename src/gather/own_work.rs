@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::discover_in;
 use super::probe::Probe;
 use super::tags::TagBook;
-use crate::commits::{self, OMITS_TRAILER, RELEASE_TRAILER, RUN_TRAILER, trailer, trailers};
+use crate::commits::{self, DECLARED_TRAILER, OMITS_TRAILER, RELEASE_TRAILER, RUN_TRAILER, trailer, trailers};
 use crate::config::Strategy;
 use crate::error::{Error, Kind, Result};
 use crate::git::parse_id;
@@ -122,7 +122,9 @@ pub fn recognised(
     let tag_message = tags.message(session, &known.tag).unwrap_or_default();
     let claims = |message: &str| trailers(message, RELEASE_TRAILER).any(|tag| tag == known.tag);
     let is_release_commit = history.get(known.commit).is_some_and(|commit| claims(&commit.message));
-    let is_ours = is_release_commit || claims(&tag_message);
+    let is_declared =
+        history.get(known.commit).is_some_and(|it| trailers(&it.message, DECLARED_TRAILER).any(|tag| tag == known.tag));
+    let is_ours = is_release_commit || is_declared || claims(&tag_message);
     let is_this_runs = match trailer(&tag_message, RUN_TRAILER).zip(job.run_id.as_deref()) {
         Some((maker, this_run)) => maker == this_run,
         None if head != checkout => known.commit == head,
@@ -137,7 +139,10 @@ pub fn recognised(
 /// The release whose commit this is. Anybody can write the trailer, so the tag or the edits must bear it out.
 /// It `is_sequel` when it follows the checkout directly, as an earlier attempt's would.
 fn release_of(session: &Session, tags: &TagBook, commit: &Commit, is_sequel: bool) -> Result<Option<Known>> {
-    let claim = trailers(&commit.message, RELEASE_TRAILER).find_map(|tag| Some((tag, tags.format.version(tag)?)));
+    let claim_in = |name| trailers(&commit.message, name).find_map(|tag| Some((tag, tags.format.version(tag)?)));
+    let declared = claim_in(DECLARED_TRAILER).filter(|_| session.membership.is_some());
+    let is_declared = declared.is_some();
+    let claim = claim_in(RELEASE_TRAILER).or(declared);
     let (Some((tag, version)), &[parent]) = (claim, &commit.parents[..]) else { return Ok(None) };
     if let Some(known) = tags.releases.iter().find(|known| known.version == version) {
         return Ok((known.commit == commit.id).then(|| known.clone()));
@@ -153,8 +158,12 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit, is_sequel: boo
     };
     let may_hold_any_file = config.commit_staged || config.layout.as_ref().is_some_and(|it| it.template_dir.is_some());
     // The other packages answer for their own files.
-    let is_the_workspaces =
-        |path: &str| session.membership.is_some() && (!session.covers(path) || Ecosystem::has_file(path));
+    let is_the_workspaces = |path: &str| {
+        let is_own = workspace::is_within(path, &session.directory)
+            && session.nested_home(path).is_none()
+            && session.covers(path);
+        session.membership.is_some() && (!is_own || Ecosystem::has_file(path))
+    };
     let is_planned = |path: &String| {
         may_hold_any_file
             || is_the_workspaces(path)
@@ -175,7 +184,12 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit, is_sequel: boo
     let is_by_us = || session.repo.committer_email(commit.id).as_ref() == Some(&config.git_committer_email);
     let is_borne_out =
         || (may_hold_any_file || !config.commit_files.is_empty()) && (is_written() || (is_sequel && is_by_us()));
-    let holds_edits = is_stamped && (!was_stamped || (is_listed && !was_listed) || is_borne_out());
+    let holds_edits = match is_declared {
+        true => {
+            is_by_us() && (config.strategy == Strategy::Date || after.declared().is_some_and(|(own, _)| own == version))
+        }
+        false => is_stamped && (!was_stamped || (is_listed && !was_listed) || is_borne_out()),
+    };
     let is_genuine = holds_edits && changed.iter().all(is_planned);
     Ok(is_genuine.then(|| Known::new(version, tag, commit.id, TagState::Absent)))
 }

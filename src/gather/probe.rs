@@ -224,6 +224,7 @@ impl<'a> Probe<'a> {
             is_member: session.membership.is_some(),
             is_selected: session.is_selected(),
             refused_tag: None,
+            dependencies: Vec::new(),
             default_branch: shared.default_branch.clone(),
             warnings: [self.warnings, shared.warnings.clone()].concat(),
             tag_format: self.tags.format,

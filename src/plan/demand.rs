@@ -61,32 +61,36 @@ pub struct Table<'t, 'a> {
 impl<'a> Table<'_, 'a> {
     /// The version of `other` that `package` has yet to follow: one that is coming, or that an earlier run released.
     pub fn news(&self, package: usize, other: usize) -> Option<&Version> {
-        let own = &self.planners[package];
-        let is_unfollowed = |known: &&Known| {
-            let past = own.past();
-            let followed =
-                own.facts.history.ancestry(past.latest.into_iter().chain(past.latest_final).map(|it| it.commit));
-            known.is_ours && !followed.contains(known.commit)
-        };
-        let earlier = || self.planners[other].past().latest.filter(is_unfollowed).map(|known| &known.version);
-        self.decisions[other].version().or_else(earlier)
+        self.decisions[other].version().or_else(|| self.unfollowed(package, other))
+    }
+
+    fn unfollowed(&self, package: usize, other: usize) -> Option<&'a Version> {
+        let (own, known) = (&self.planners[package], self.planners[other].past().latest.filter(|known| known.is_ours)?);
+        let past = own.past();
+        let followed = own.facts.history.ancestry(past.latest.into_iter().chain(past.latest_final).map(|it| it.commit));
+        (!followed.contains(known.commit)).then_some(&known.version)
     }
 
     fn of_dependencies(&self, package: usize) -> Option<Demand> {
-        let mut needs =
-            self.ties.needs_of(package).iter().filter(|_| self.planners[package].config.follow_dependencies);
-        let name = &self.planners[*needs.find(|&&other| self.news(package, other).is_some())?].facts.package;
-        Some(Demand { level: Level::Patch, at_least: None, why: format!("its dependency `{name}` has a new version") })
+        let own = &self.planners[package];
+        // A final release waits for the dependency's.
+        let is_news =
+            |other: usize| self.news(package, other).is_some_and(|it| !it.is_prerelease() || own.is_prerelease_run());
+        let other =
+            self.ties.needs_of(package).iter().find(|&&other| own.config.follow_dependencies && is_news(other))?;
+        let why = format!("its dependency `{}` has a new version", self.planners[*other].facts.package);
+        Some(Demand { level: Level::Patch, at_least: None, why })
     }
 
     fn of_group(&self, package: usize, levels: &[Option<Level>]) -> Option<Demand> {
         let group = self.ties.group_of(package);
-        let news =
-            group.iter().filter(|&&mate| mate != package).filter_map(|&mate| Some((self.news(package, mate)?, mate)));
+        let highest = |mate: usize| self.decisions[mate].version().max(self.unfollowed(package, mate));
+        let news = group.iter().filter(|&&mate| mate != package).filter_map(|&mate| Some((highest(mate)?, mate)));
         let (version, mate) = news.max()?;
         let own = self.planners[package].past().latest.map(|known| &known.version);
-        // A newcomer that joins at the group's version asks nothing of the others.
-        let is_there = own == Some(version) || (own > Some(version) && self.decisions[mate].version().is_none());
+        // A newcomer that joins at the group's version asks nothing of the others, and neither does one that is catching up.
+        let is_ahead = self.decisions[mate].version().is_none() || self.unfollowed(mate, package).is_some();
+        let is_there = own == Some(version) || (own > Some(version) && is_ahead);
         (!is_there).then(|| Demand {
             level: group.iter().filter_map(|&mate| levels[mate]).max().unwrap_or(Level::None),
             at_least: Some(version.clone()),

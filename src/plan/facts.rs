@@ -6,9 +6,9 @@ use std::rc::Rc;
 use crate::commits::convention::Evidence;
 use crate::config::Config;
 use crate::error::{Error, Place};
-use crate::history::{CommitId, History};
+use crate::history::{Commit, CommitId, History};
 use crate::notes::layout::Archive;
-use crate::notes::{Edition, Links, Templates};
+use crate::notes::{Dependency, Edition, Links, Templates};
 use crate::python::Packaging;
 use crate::version::{Spelling, TagFormat, Version};
 use crate::workspace::{Project, VersionFile};
@@ -25,6 +25,8 @@ pub struct Facts {
     pub is_member: bool,
     /// This run may release it, and does not only ask what it has released.
     pub is_selected: bool,
+    /// The packages that it depends on, where only its notes are asked for.
+    pub dependencies: Vec<Facts>,
     pub history: Rc<History>,
     /// The unreleased commits that change none of its files.
     pub outside: HashSet<CommitId>,
@@ -265,6 +267,15 @@ impl Facts {
             dependencies: Vec::new(),
             is_unprompted: false,
         }
+    }
+
+    /// The highest release of each of `dependencies` among `commits`.
+    pub fn dependencies_in(&self, commits: &[&Commit]) -> Vec<Dependency> {
+        let highest = |other: &Self| {
+            let known = other.releases.iter().rfind(|known| commits.iter().any(|commit| commit.id == known.commit))?;
+            Some(Dependency { name: other.package.clone(), version: other.spell(&known.version) })
+        };
+        self.dependencies.iter().filter_map(highest).collect()
     }
 
     pub fn time_of(&self, known: &Known) -> i64 {

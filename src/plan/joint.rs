@@ -22,6 +22,10 @@ pub struct Member<'a> {
 /// `members` come dependencies first. Outside a workspace there is one, and `ties` is empty.
 pub fn plan(members: &[Member], ties: &Ties) -> Result<Plan> {
     let mut planners: Vec<Planner> = members.iter().map(Planner::new).collect::<Result<_>>()?;
+    let is_broken =
+        |it: &Planner| it.begun().is_some_and(|known| known.commit == it.facts.head && it.is_unfinished(known));
+    let is_head_unfinished = planners.iter().any(is_broken);
+    planners.iter_mut().for_each(|planner| planner.is_head_unfinished = is_head_unfinished);
     let decisions = settle(&mut planners, ties)?;
     let table = Table { planners: &planners, decisions: &decisions, ties };
     let due = || decisions.iter().filter_map(|decision| decision.due.as_ref());

@@ -42,7 +42,7 @@ use crate::config::{Config, Request, Strategy};
 use crate::error::{Error, Result};
 use crate::history::{Commit, CommitId};
 use crate::notes::{Dependency, Writer};
-use crate::version::Version;
+use crate::version::{Force, Version};
 
 pub use build_id::build_id;
 pub use bump::{Bump, bump};
@@ -79,6 +79,8 @@ struct Planner<'a> {
     /// The error says why nothing is released from here.
     channel: Result<Channel, String>,
     demand: Option<Demand>,
+    /// Some package's release of this very commit is unfinished.
+    is_head_unfinished: bool,
     past: OnceCell<Past<'a>>,
 }
 
@@ -102,7 +104,16 @@ impl<'a> Planner<'a> {
     fn new(&Member { config, request, facts }: &Member<'a>) -> Result<Self> {
         let writer = Writer::new(&facts.templates, &config.commits, facts.links.as_ref())?;
         let channel = Channel::of(config, &facts.package, &facts.position, facts.default_branch.as_deref());
-        Ok(Self { config, request, facts, writer, channel, demand: None, past: OnceCell::new() })
+        Ok(Self {
+            config,
+            request,
+            facts,
+            writer,
+            channel,
+            demand: None,
+            is_head_unfinished: false,
+            past: OnceCell::new(),
+        })
     }
 
     fn blame(&self, error: Error) -> Error {
@@ -167,7 +178,9 @@ impl<'a> Planner<'a> {
     }
 
     fn is_prerelease_run(&self) -> bool {
-        self.request.prerelease || self.channel.as_ref().is_ok_and(|channel| channel.prerelease.is_some())
+        self.request.prerelease
+            || self.request.force == Some(Force::Prerelease)
+            || self.channel.as_ref().is_ok_and(|channel| channel.prerelease.is_some())
     }
 
     /// A release with no edits belongs to its own commit, however far the branch has moved on,
@@ -193,6 +206,8 @@ impl<'a> Planner<'a> {
         let (facts, mut past) = (self.facts, self.past());
         let mut begun =
             past.latest.filter(|known| self.is_unfinished(known) && (due.is_some() || self.may_finish(known)));
+        let is_last =
+            |known: &Known| due.is_none() && !others.commit && (known.commit == facts.head || !others.use_checkout);
         // Naming a version is the way past one that the remote will never accept.
         let is_optional = due.is_some_and(|choice| choice.cause.is_exact());
         if let Some(known) = begun.take_if(|known| is_optional && facts.refused_tag.as_ref() == Some(&known.tag)) {
@@ -200,9 +215,10 @@ impl<'a> Planner<'a> {
             past = self.past_of(facts.head, |other| other.tag_state != TagState::Absent);
         }
         if let Some(known) = begun.or(past.latest.filter(|known| known.is_from_this_run && due.is_none())) {
-            let is_last = due.is_none() && !others.commit && (known.commit == facts.head || !others.use_checkout);
-            plan.releases
-                .push(Release { is_optional, ..self.resumed(known, is_last, updates(&known.version, Some(known)))? });
+            plan.releases.push(Release {
+                is_optional,
+                ..self.resumed(known, is_last(known), updates(&known.version, Some(known)))?
+            });
         }
         if let Some(known) = begun.filter(|_| due.is_none() && self.request.force.is_some() && plan.move_to.is_none()) {
             plan.warnings
@@ -211,7 +227,7 @@ impl<'a> Planner<'a> {
         let is_left = |known: &&Known| {
             let is_due = follow_ups::is_due(self.config, &known.due)
                 || begun.is_some_and(|it| it.tag_state != TagState::Present);
-            known.commit != facts.head && !self.config.after_tag.is_empty() && is_due
+            (known.commit != facts.head || !is_last(known)) && !self.config.after_tag.is_empty() && is_due
         };
         plan.warnings.extend(past.latest.filter(is_left).map(|known| follow_ups::left_undone(&known.tag)));
         let start = due.map_or(past.latest, |choice| past.start_of(&choice.version));
@@ -274,7 +290,7 @@ impl<'a> Planner<'a> {
 
     /// Whether this run is another go at `known`, so that it must not force a second version.
     fn is_repeat_of(&self, known: &Known) -> bool {
-        let was_forced_and_broke = self.request.force.is_some() && self.is_unfinished(known);
+        let was_forced_and_broke = self.request.force.is_some() && self.is_head_unfinished && known.is_ours;
         let is_resumed = self.facts.head != self.facts.checkout || known.is_from_this_run;
         known.commit == self.facts.head && !self.forces_another(known) && (is_resumed || was_forced_and_broke)
     }

@@ -3,7 +3,7 @@
 use super::{Facts, Known, Past, Position, next_version, pages, read_without_releases};
 use crate::config::{Config, Request};
 use crate::error::{Error, Result};
-use crate::notes::Writer;
+use crate::notes::{Edition, Writer};
 use crate::version::Version;
 
 /// The release `tag`, else the highest, among those that the head descends from.
@@ -32,6 +32,7 @@ pub fn notes_of(config: &Config, facts: &Facts, release: Option<&Known>) -> Resu
     let start = release.map_or(past.latest, |known| past.start_of(&known.version));
     let range = facts.history.range(head, start.into_iter().chain(past.latest_final).map(|known| known.commit));
     let edition = facts.edition(release.map(|known| (&known.version, known.tag.as_str(), facts.time_of(known))), start);
+    let edition = Edition { dependencies: start.map_or(Vec::new(), |_| facts.dependencies_in(&range)), ..edition };
     Writer::new(&facts.templates, &config.commits, facts.links.as_ref())?
         .notes(&edition, &read_without_releases(config, facts, range).changes)
 }

@@ -4,7 +4,7 @@ use super::choose::Choice;
 use super::follow_ups::{FollowUps, floating_tags, gates, is_due, is_upload_due};
 use super::publication::{check_step, upload_step};
 use super::{Destination, Edit, Known, Label, Planner, Rank, Release, RemoteBranch, Step, TagState};
-use crate::commits::{OMITS_TRAILER, RELEASE_TRAILER};
+use crate::commits::{DECLARED_TRAILER, OMITS_TRAILER, RELEASE_TRAILER};
 use crate::config::{Config, Glob, Mode, Strategy};
 use crate::error::Result;
 use crate::history::CommitId;
@@ -119,9 +119,11 @@ impl Planner<'_> {
         let commits = self.config.commits() && (!paths.is_empty() || !extra.is_empty() || takes_drafts);
         let mut steps = Vec::new();
         if commits {
-            let edited =
-                releases.iter().zip(shares).filter(|(_, share)| share.makes_edits).map(|(release, _)| &**release);
-            steps.push(Step::Commit { message: self.commit_message(&edited.collect::<Vec<_>>()), paths, extra });
+            let with = |makes_edits: bool| {
+                let alike = releases.iter().zip(shares).filter(|(_, share)| share.makes_edits == makes_edits);
+                alike.map(|(release, _)| &**release).collect::<Vec<_>>()
+            };
+            steps.push(Step::Commit { message: self.commit_message(&with(true), &with(false)), paths, extra });
         } else if takes_drafts && self.config.mode == Mode::Push {
             steps.push(Step::Stage { paths, extra });
         }
@@ -141,7 +143,7 @@ impl Planner<'_> {
     }
 
     /// In a workspace each version comes with its package's name.
-    fn commit_message(&self, releases: &[&Release]) -> String {
+    fn commit_message(&self, releases: &[&Release], declared: &[&Release]) -> String {
         let list = |part: &dyn Fn(&Release) -> String| match releases.len() {
             ..=MOST_IN_A_SUBJECT => releases.iter().map(|release| part(release)).collect::<Vec<_>>().join(", "),
             count => format!("{count} packages"),
@@ -163,8 +165,11 @@ impl Planner<'_> {
         let Config { git_committer_name: name, git_committer_email: email, signoff, tag, strategy, .. } = self.config;
         let signoff = if *signoff { format!("Signed-off-by: {name} <{email}>\n") } else { String::new() };
         let omits = if !tag && *strategy == Strategy::Tags { format!("{OMITS_TRAILER}: tag\n") } else { String::new() };
-        let trailers: String =
-            releases.iter().map(|release| format!("{RELEASE_TRAILER}: {}\n", release.label.tag)).collect();
+        let kinds = [(RELEASE_TRAILER, releases), (DECLARED_TRAILER, declared)];
+        let trailers: String = kinds
+            .iter()
+            .flat_map(|(name, all)| all.iter().map(move |it| format!("{name}: {}\n", it.label.tag)))
+            .collect();
         format!("{}\n\n{signoff}{trailers}{omits}", text.trim_end())
     }
 

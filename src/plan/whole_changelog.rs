@@ -3,8 +3,8 @@
 use super::{Facts, Known, read_without_releases};
 use crate::config::Config;
 use crate::error::Result;
-use crate::notes::Writer;
 use crate::notes::changelog::Changelog;
+use crate::notes::{Edition, Writer};
 use crate::stamp::Text;
 use crate::version::Level;
 
@@ -27,6 +27,8 @@ pub fn whole_changelog(config: &Config, facts: &Facts, file: &Text) -> Result<St
         }
         if changelog.section(&known.version).is_none() {
             let edition = facts.edition(Some((&known.version, &known.tag, facts.time_of(known))), since.0);
+            let edition =
+                Edition { dependencies: since.0.map_or(Vec::new(), |_| facts.dependencies_in(&since.1)), ..edition };
             let changes = read_without_releases(config, facts, since.1).changes;
             sections.push((known.version.clone(), writer.changelog_section(&edition, &changes, changelog.style())?));
         }

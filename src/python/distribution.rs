@@ -20,6 +20,11 @@ pub fn is_distribution(file_name: &str) -> bool {
     file_name.ends_with(".whl") || file_name.ends_with(".tar.gz")
 }
 
+pub fn is_distribution_of(path: &str, name: &str) -> bool {
+    Identity::of_file_name(super::file_name(path))
+        .is_some_and(|found| normalized_name(found.name) == normalized_name(name))
+}
+
 impl<'a> Identity<'a> {
     pub fn of_file_name(file_name: &'a str) -> Option<Self> {
         let (name, version) = match file_name.strip_suffix(".whl") {

@@ -17,6 +17,8 @@ pub struct Membership {
     pub built_in: Vec<String>,
     /// The other packages within its directory.
     pub nested: Vec<String>,
+    /// Those packages' names.
+    pub nested_names: Vec<String>,
     /// This run may release it.
     pub is_selected: bool,
 }
@@ -59,7 +61,7 @@ impl Session {
         !is_excluded && (is_own || is_attached) && self.nested_home(path).is_none_or(names)
     }
 
-    fn nested_home(&self, path: &str) -> Option<&str> {
+    pub fn nested_home(&self, path: &str) -> Option<&str> {
         self.membership.as_ref()?.nested.iter().map(String::as_str).find(|home| is_within(path, home))
     }
 }

@@ -66,10 +66,14 @@ impl Sources {
             return Ok(None);
         }
         for root in std::path::Path::new(directory).ancestors().skip(1).map(|root| root.to_string_lossy()) {
-            let settings = self.load(repo, &root)?;
-            let members = settings.may_have_members().then(|| workspace::members(&snapshot, &root, &settings.config));
-            if members.transpose().map_err(|error| settings.locate(error))?.is_some_and(|it| it.contains(directory)) {
-                return Ok(Some((root.into_owned(), settings)));
+            // Another tool's configuration above is no concern of a directory that is no member.
+            let native = Self { dialect: Dialect::Native, ..self.clone() }.load(repo, &root)?;
+            if workspace::members(&snapshot, &root, &native.config)
+                .map_err(|error| native.locate(error))?
+                .contains(directory)
+            {
+                let settings = self.load(repo, &root)?;
+                return Ok(settings.may_have_members().then(|| (root.into_owned(), settings)));
             }
         }
         Ok(None)
@@ -89,6 +93,11 @@ impl Session {
         }
         self.sources.commit = Some(commit);
         Ok(())
+    }
+
+    /// The commit that `reconfigure` chose.
+    pub fn configuring_commit(&self) -> Option<CommitId> {
+        self.sources.commit
     }
 
     /// For an override that depends on what the configuration turns out to be.

@@ -19,7 +19,7 @@ pub use date::DateFormat;
 pub use parse::{BuildMetadata, Force, Token, is_spelled, written_order};
 pub use requirement::Notation;
 pub use rule::Rule;
-pub use tag::{TagFormat, stem};
+pub use tag::{TagFormat, is_nameless, stem};
 pub use template::{TagTemplate, is_tag_name};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

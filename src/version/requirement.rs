@@ -39,10 +39,19 @@ impl Notation {
 
     /// `requirement` in the same style, with `version` within it; `None` if it needs no change.
     pub fn admitting(self, requirement: &str, version: &Version) -> Option<String> {
-        if self.allows(requirement, version)? {
-            return None;
-        }
         let whole = version.public().for_file(self.spelling());
+        if self.allows(requirement, version)? {
+            // A bound that is one of this version's prereleases would go on letting prereleases in.
+            let is_spent = |found: &Captures| {
+                !["<", "!=", ">"].contains(&&found[1])
+                    && found[3].parse().is_ok_and(|it: Version| it.is_prerelease() && it.finalized() == *version)
+            };
+            let clause = |found: &Captures| {
+                format!("{}{}{}", &found[1], &found[2], if is_spent(found) { &whole } else { &found[3] })
+            };
+            return Some(CLAUSE.as_ref()?.replace_all(requirement, clause).into_owned())
+                .filter(|new| new != requirement);
+        }
         let moved = |range: &str, is_exact: bool| {
             let range = range.split_once(" - ").map_or(range.to_owned(), |(lowest, _)| format!("{lowest} - {whole}"));
             let clause = |found: &Captures| moved_clause(found, version, &whole, is_exact);
@@ -167,6 +176,8 @@ mod tests {
             (Npm, "^1.0.0 || ^2.0.0", "3.0.0", "^1.0.0 || ^2.0.0 || ^3.0.0"),
             (Npm, "1.0.0 - 1.5.0", "2.0.0", "1.0.0 - 2.0.0"),
             (Npm, "^1.1.0-beta.1", "1.1.0-beta.2", "^1.1.0-beta.1"),
+            (Npm, "^1.1.0-beta.1", "1.1.0", "^1.1.0"),
+            (Pep440, ">=2.0.0rc1,<3", "2.0.0", ">=2.0.0,<3"),
             (Npm, "*", "2.0.0-beta.1", "*"),
             (Npm, "latest", "2.0.0", "latest"),
             (Npm, "../core1", "2.0.0", "../core1"),

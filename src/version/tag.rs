@@ -100,13 +100,15 @@ impl TagFormat {
         texts.find(|text| text.starts_with(|c: char| c.is_ascii_digit()))
     }
 
-    /// The versions in `tags`, by what stands before them.
-    pub fn families<'a>(tags: impl Iterator<Item = &'a str>) -> BTreeMap<&'a str, Vec<Version>> {
-        let mut families: BTreeMap<&str, Vec<Version>> = BTreeMap::new();
-        for (prefix, version) in tags.filter_map(split) {
-            families.entry(prefix).or_default().push(version);
-        }
-        families
+    /// What stands before the version in a release's tag of any format, and that version.
+    pub fn split(tag: &str) -> Option<(&str, Version)> {
+        let starts_number = |&(at, c): &(usize, char)| {
+            let before = &tag[..at];
+            let follows_number = before.trim_end_matches('.').ends_with(|c: char| c.is_ascii_digit());
+            c.is_ascii_digit() && !follows_number
+        };
+        let mut starts = tag.char_indices().filter(starts_number);
+        starts.find_map(|(at, _)| Some((&tag[..at], release_version(&tag[at..])?)))
     }
 
     /// The format of the existing tags, else `v{version}`.
@@ -114,7 +116,10 @@ impl TagFormat {
     /// Bare tags, `v` tags and tags named after the package are one line of releases, written as
     /// the highest of them is. Another prefix counts only when there is no such line.
     pub fn infer<'a>(tags: impl Iterator<Item = &'a str>, name: &str, declared: Option<&Version>) -> Self {
-        let mut families = Self::families(tags);
+        let mut families: BTreeMap<&str, Vec<Version>> = BTreeMap::new();
+        for (prefix, version) in tags.filter_map(Self::split) {
+            families.entry(prefix).or_default().push(version);
+        }
         let is_dated = |versions: &Vec<Version>| versions.iter().all(|version| version.major() >= 1900);
         if families.get("").is_some_and(is_dated) && families.get("v").is_some_and(|versions| !is_dated(versions)) {
             families.remove("");
@@ -123,7 +128,7 @@ impl TagFormat {
         let mut line: Vec<&str> = families.keys().copied().filter(|prefix| is_own(prefix)).collect();
         if line.is_empty() {
             let fits = |prefix: &&str| match declared {
-                _ if ["release", "releases", "rel", "version", "ver"].contains(&stem(prefix).as_str()) => true,
+                _ if is_nameless(prefix) => true,
                 Some(declared) => families[prefix].contains(declared),
                 None => families.len() == 1 && !is_dated(&families[prefix]),
             };
@@ -142,14 +147,9 @@ pub fn stem(prefix: &str) -> String {
     words.collect::<Vec<_>>().join("-")
 }
 
-fn split(tag: &str) -> Option<(&str, Version)> {
-    let starts_number = |&(at, c): &(usize, char)| {
-        let before = &tag[..at];
-        let follows_number = before.trim_end_matches('.').ends_with(|c: char| c.is_ascii_digit());
-        c.is_ascii_digit() && !follows_number
-    };
-    let mut starts = tag.char_indices().filter(starts_number);
-    starts.find_map(|(at, _)| Some((&tag[..at], release_version(&tag[at..])?)))
+/// Whether a tag with this prefix is of no package in particular.
+pub fn is_nameless(prefix: &str) -> bool {
+    ["", "release", "releases", "rel", "version", "ver"].contains(&stem(prefix).as_str())
 }
 
 fn numbers(text: &str) -> usize {

@@ -11,6 +11,10 @@ impl TagTemplate {
         self.0.contains("{version}")
     }
 
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
     pub fn has_name(&self) -> bool {
         self.0.contains("{name}")
     }

@@ -54,7 +54,9 @@ pub fn npm(search: &mut Search) -> Result<()> {
         }
     }
     search.identify(manifest["name"].as_str(), Semver);
-    if !search.add_declared(&text, &Locator::Json(key("version")), Semver)? {
+    if manifest.get("version").is_some_and(|it| it.is_null())
+        || !search.add_declared(&text, &Locator::Json(key("version")), Semver)?
+    {
         return Ok(());
     }
     for name in ["package-lock.json", "npm-shrinkwrap.json"] {

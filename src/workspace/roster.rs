@@ -46,7 +46,7 @@ pub fn members(snapshot: &Snapshot, root: &str, config: &Config) -> Result<BTree
         let found = matching(snapshot, root, pattern);
         if found.is_empty() {
             return Err(Error::usage(format!("`{pattern}` in `packages` matches no directory"))
-                .help("write the path of a committed directory, from this file's own")
+                .help("write a committed directory's path from this file's, such as `packages/api`, and not a package's name")
                 .setting("packages"));
         }
         members.extend(found);

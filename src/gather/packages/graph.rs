@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::candidate::Candidate;
-use super::tag_lines::Unit;
+use super::units::Unit;
 use crate::error::{Error, Result};
 use crate::git::Snapshot;
 use crate::plan::{Subject, Ties};
@@ -116,7 +116,8 @@ impl<'a> Graph<'a> {
             let is_nested = |home: &String| {
                 is_native && unit.homes.iter().chain([&unit.lead]).any(|own| is_within(home, &directory(own)))
             };
-            membership.nested = others.map(|it| directory(&it)).filter(is_nested).collect();
+            let nested = others.map(|it| (directory(&it), self.candidates[it].name.clone()));
+            (membership.nested, membership.nested_names) = nested.filter(|(home, _)| is_nested(home)).unzip();
         }
         Ok(session)
     }

@@ -2,11 +2,13 @@
 
 mod candidate;
 mod graph;
-mod tag_lines;
+mod prefixes;
+mod units;
 
 use candidate::Candidate;
 
 use super::tags::combined;
+use crate::config::Request;
 use crate::error::{Error, Result};
 use crate::git::{Listing, Snapshot, Tags};
 use crate::history::CommitId;
@@ -14,7 +16,7 @@ use crate::plan::Ties;
 use crate::report::console;
 use crate::session::Session;
 use crate::stamp::normalized_name;
-use crate::version::TagFormat;
+use crate::version::{Force, TagFormat};
 use crate::workspace::{self, is_within};
 
 pub struct Packages<'a> {
@@ -46,7 +48,10 @@ impl<'a> Packages<'a> {
             return Ok(Self::alone(session));
         }
         let repo = &session.repo;
-        let snapshot = if intent == Intent::Edit { repo.working_snapshot() } else { repo.snapshot(repo.head()?) }?;
+        let snapshot = match session.configuring_commit() {
+            None if intent == Intent::Edit => repo.working_snapshot()?,
+            commit => repo.snapshot(commit.map_or_else(|| repo.head(), Ok)?)?,
+        };
         let directories = workspace::members(&snapshot, &session.directory, session.config())?;
         if directories.is_empty() {
             return Ok(Self::alone(session));
@@ -54,10 +59,12 @@ impl<'a> Packages<'a> {
         let mut candidates = candidate::read_all(session, &snapshot, &directories)?;
         let asked = asked_for(session, &candidates)?;
         asked.iter().for_each(|&position| candidates[position].is_listed = true);
-        let units = tag_lines::units(&mut candidates, &tags(session, intent)?)?;
+        candidate::leave_to_other_tools(&mut candidates);
+        let units = units::units(&mut candidates, &tags(session, intent)?)?;
         let (members, ties) = graph::arrange(session, &snapshot, &candidates, units, &asked)?;
         let packages = Self { session, members, ties };
         packages.check_changelogs(&snapshot)?;
+        packages.check_force()?;
         Ok(packages)
     }
 
@@ -78,7 +85,7 @@ impl<'a> Packages<'a> {
         let position = if self.is_workspace() { self.ties.focus } else { Some(0) };
         position.map(|position| &self.all()[position]).ok_or_else(|| {
             Error::usage("this command is about one package, and the workspace has several").help(format!(
-                "run it in that one's directory, or name it with `--package`: {}",
+                "run it in that one's directory, or name it with `--package` or the input `package`: {}",
                 listed(self.selected().map(name_of))
             ))
         })
@@ -96,7 +103,10 @@ impl<'a> Packages<'a> {
 
     /// With the manifests and lock files as `commit` has them.
     pub fn ties_at(&self, commit: CommitId) -> Result<Ties> {
-        let snapshot = self.session.repo.snapshot(commit)?;
+        self.ties_in(&self.session.repo.snapshot(commit)?)
+    }
+
+    pub fn ties_in(&self, snapshot: &Snapshot) -> Result<Ties> {
         let files = self.ties.files.iter().filter_map(|file| snapshot.text(&file.path).transpose());
         Ok(Ties { files: files.collect::<Result<_>>()?, ..self.ties.clone() })
     }
@@ -112,6 +122,18 @@ impl<'a> Packages<'a> {
         let reached = self.ties.reach(self.ties.focus.unwrap_or_default());
         let memberships = self.members.iter_mut().filter_map(|member| member.membership.as_mut());
         memberships.enumerate().for_each(|(position, it)| it.is_selected = reached.contains(&position));
+        Ok(())
+    }
+
+    fn check_force(&self) -> Result<()> {
+        let Request { force, package, .. } = &self.session.request;
+        let selected: Vec<usize> = self.selected().map(|package| self.position(package)).collect();
+        let is_one =
+            selected.first().is_none_or(|&first| selected.iter().all(|it| self.ties.group_of(first).contains(it)));
+        if matches!(force, Some(Force::Exact(_))) && package.is_none() && !is_one {
+            return Err(Error::usage("one exact version is forced on packages that each have their own")
+                .help("name those that are to get it, with `--package` or the input `package`"));
+        }
         Ok(())
     }
 

@@ -52,9 +52,9 @@ fn check_asks_for_a_bump_of_each_package_that_a_change_touches() {
     pull.job(&[("command", "check"), ("fix", "patch")]).run().ok();
     assert_eq!(
         world.on_remote(&format!("log --format=%s {tip}..topic")),
-        "chore: bump the version to 1.0.1 of core, 1.0.1 of cli"
+        "chore: bump the version to 1.0.1 of core, 1.0.1 of cli, 1.0.1 of api"
     );
-    assert_eq!(world.on_remote("show topic:uv.lock").matches("1.0.1").count(), 2);
+    assert_eq!(world.on_remote("show topic:uv.lock").matches("1.0.1").count(), 3);
     assert!(world.on_remote("show topic:packages/api/pyproject.toml").contains("core==1.0.1"));
 }
 
@@ -72,8 +72,27 @@ fn changelog_notes_and_publish_find_each_package() {
     let checkout = world.checkout();
     checkout.run("release").ok();
     checkout.run("notes --tag api-v1.1.0").ok().says(&["- a ("]);
+    assert_eq!(checkout.run("notes --package cli").ok().stdout.trim(), world.published("cli-v1.0.1").body);
     ["api", "cli", "core"].iter().for_each(|name| _ = checkout.write(&format!("packages/{name}/dist/{name}.zip"), "x"));
     let run = checkout.run("publish --dry-run").ok().says(&["api.zip` to `api-v1.1.0`", "cli.zip` to `cli-v1.0.1`"]);
     assert!(!run.stderr.contains("core.zip"));
+    std::fs::remove_dir_all(checkout.path.join("packages/cli/dist")).unwrap();
+    checkout.write("dist/cli-1.0.1.tar.gz", "x").write("dist/core-1.0.0.tar.gz", "x");
+    let run = checkout.run("publish --dry-run").ok().says(&["`dist/cli-1.0.1.tar.gz` to `cli-v1.0.1`"]);
+    assert!(!run.stderr.contains("core-1.0.0"), "uv builds all members into the root's `dist`");
     assert_eq!(checkout.run("publish --dry-run --json --tag cli-v1.0.1").ok().json()["version"], "1.0.1");
+}
+
+#[test]
+fn a_pull_request_cannot_take_its_package_out_of_a_privileged_check() {
+    let world = chain("", &[">topic"]);
+    world
+        .author
+        .write("pyproject.toml", super::root("").replace("packages/*", "packages/api"))
+        .play(&["+packages/core/a fix: a"]);
+    let pull = world.propose("fix: a");
+    pull.privileged_job_in(&pull.checkout(), &[("command", "check")])
+        .run()
+        .exits(1)
+        .says(&["core: the version is still"]);
 }

@@ -81,6 +81,11 @@ fn a_fault_in_the_settings_names_its_line() {
         ("changelog-file = '../../CHANGES.md'", "leads out of the repository"),
         ("packages.'packages/*'.changelog-file = '../../CHANGES.md'", "have the same changelog"),
         ("paths = [':(icase)a']", "`icase`"),
+        ("packages.'packages/api'.remote = 'other'", "a `remote` of its own"),
+        (
+            "packages = { 'packages/*'.tag-format = 'v{version}', 'packages/core'.before-tag = ['false'] }",
+            "its own `before-tag` would have no effect",
+        ),
     ];
     for (settings, message) in rows {
         chain(settings, &[]).checkout().run("plan").exits(2).says(&[message, "pyproject.toml:6"]);
@@ -132,4 +137,75 @@ fn another_tools_configuration_is_one_packages() {
         "v1.0.1"
     );
     assert_eq!(planned(&chain_with(&[], "workspace = false", &["@v1.0.0", "+packages/core/a fix: a"]), ""), "v1.0.1");
+}
+
+#[test]
+fn the_tags_with_no_name_belong_to_those_that_had_their_versions() {
+    let root = |version: &str| {
+        format!(r#"{{"name": "app", "version": "{version}", "private": true, "workspaces": ["libs/*"]}}"#)
+    };
+    let at = |name: &str, version: &str| npm(name, "").replace("1.0.0", version);
+    let world = World::new(&[("package.json", &root("0.1.0"))], &["@v0.1.0"]);
+    world.author.write("package.json", root("2.0.0")).write("libs/util/package.json", at("util", "0.1.0"));
+    world.author.play(&["feat!: a", "@v2.0.0", "+src/b feat: b"]);
+    assert_eq!(planned(&world, ""), "v2.1.0 util-v0.1.0");
+
+    // One that was left out of the last release is still one of them, and an old tag of its folder does not part it.
+    let files = [
+        ("package.json", r#"{"workspaces": ["libs/*"]}"#),
+        ("libs/a/package.json", &at("a", "1.0.0")),
+        ("libs/py/package.json", &at("b", "1.0.0")),
+    ];
+    let world = World::new(&files, &["@py-v0.1.0", "@v1.0.0"]);
+    world.author.write("libs/a/package.json", at("a", "1.1.0")).play(&["feat: a", "@v1.1.0", "+libs/py/b fix: b"]);
+    assert_eq!(world.checkout().run("release").ok().stdout, "v1.1.1\n");
+    assert_eq!(world.file("libs/py/package.json"), at("b", "1.1.1"));
+}
+
+#[test]
+fn names_that_are_alike_stay_apart() {
+    let files = [
+        ("package.json", r#"{"name": "acme-ui", "private": true, "workspaces": ["libs/*"]}"#),
+        ("libs/ui/package.json", &npm("@acme/ui", "")),
+        ("libs/core/package.json", &npm("@acme/core", "")),
+        ("libs/demo/package.json", r#"{"name": "demo", "version": null, "private": true}"#),
+        ("Cargo.toml", "[workspace]\nmembers = ['crate']"),
+        ("crate/Cargo.toml", &cargo("acme-core", "version = '3.0.0'")),
+    ];
+    let steps = ["@@acme/ui@1.0.0", "@@acme/core@1.0.0", "@acme-core-v3.0.0", "+docs/a feat: a", "+libs/core/b fix: b"];
+    assert_eq!(planned(&World::new(&files, &steps), ""), "@acme/core@1.0.1");
+    let twins = World::new(
+        &[
+            &files[..],
+            &[("crate/Cargo.toml", &cargo("core", "version = '3.0.0'")), ("libs/core/package.json", &npm("core", ""))],
+        ]
+        .concat(),
+        &[],
+    );
+    twins.checkout().run("plan").exits(2).says(&["`crate` and `libs/core` are both called `core`"]);
+
+    let files = [
+        ("Cargo.toml", &(cargo("app", "version = '1.0.0'") + "[workspace]\nmembers = ['xtask']")[..]),
+        ("xtask/Cargo.toml", &cargo("xtask", "version = '0.1.0'\npublish = false")),
+    ];
+    for prefix in ["release-", "product-v"] {
+        assert_eq!(
+            planned(&World::new(&files, &[&format!("@{prefix}1.0.0"), "feat: a"]), ""),
+            format!("{prefix}1.1.0")
+        );
+    }
+}
+
+#[test]
+fn where_members_have_another_tools_configuration_only_they_release() {
+    let config = "{extends: semantic-release-monorepo, plugins: []}";
+    let files = [
+        ("package.json", r#"{"name": "root", "version": "1.0.0", "workspaces": ["libs/*"]}"#),
+        ("libs/a/package.json", &npm("a", "")),
+        ("libs/a/.releaserc", config),
+        ("libs/b/package.json", &npm("b", "")),
+        ("libs/c/package.json", &npm("c", "")),
+        ("libs/c/.releaserc", &config.replace('}', ", dryRun: true}")),
+    ];
+    assert_eq!(planned(&World::new(&files, &["@v1.0.0", "+libs/a/x,libs/b/x,libs/c/x,x fix: a"]), ""), "a-v1.0.0");
 }

@@ -66,6 +66,7 @@ fn jobs_for_single_packages_may_start_from_the_same_commit() {
         }
     }
     assert_eq!(world.subjects_since(&original), "chore(release): cli 1.1.0\nchore(release): core 1.1.0");
+    assert_eq!(world.file("uv.lock").matches("1.1.0").count(), 2, "the second commit keeps the first one's edits");
 }
 
 #[test]
@@ -109,6 +110,14 @@ fn two_packages_may_edit_one_file() {
 fn an_uncommitted_lock_file_is_not_overwritten() {
     let world = chain("", &["+packages/cli/a fix: a"]);
     world.checkout().write("uv.lock", "# mine\n").run("release").exits(2).says(&["`uv.lock` has uncommitted changes"]);
+}
+
+#[test]
+fn with_commit_staged_a_members_uncommitted_manifest_goes_along() {
+    let world = chain("commit-staged = true", &["+packages/api/a feat!: a"]);
+    let edited = python("cli", "1.0.0", "\"api>=1,<2\", \"rich\"");
+    world.checkout().write("packages/cli/pyproject.toml", &edited).run("release").ok();
+    assert_eq!(world.file("packages/cli/pyproject.toml"), python("cli", "1.0.1", "\"api>=2,<3\", \"rich\""));
 }
 
 fn hundred(settings: &str) -> World {

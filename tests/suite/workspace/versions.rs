@@ -39,6 +39,20 @@ fn a_commit_counts_for_the_packages_whose_files_it_changes() {
 }
 
 #[test]
+fn a_package_that_was_moved_keeps_its_unreleased_commits() {
+    let steps = ["+packages/cli/a feat!: a", "!mv packages/cli packages/tool", "+packages/tool/b fix: b"];
+    assert_eq!(planned(&chain("", &steps), ""), "cli-v2.0.0");
+}
+
+#[test]
+fn a_final_release_waits_for_that_of_its_dependency() {
+    let world = chain("", &[]);
+    world.author.write("packages/core/pyproject.toml", python("core", "2.0.0rc1", "")).play(&["chore: try it"]);
+    assert_eq!(planned(&world, ""), "core-v2.0.0rc1");
+    world.checkout().run("plan --force 3.0.0").exits(2).says(&["one exact version"]);
+}
+
+#[test]
 fn a_nested_package_does_not_count_for_its_parent() {
     let world = |settings: &str, step: &str| {
         let manifest = python("app", "1.0.0", "") + &root(settings).replace("packages/*", "plugins/*");
