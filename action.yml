@@ -22,7 +22,13 @@ inputs:
   strategy:
     description: Where the version comes from, one of `auto` (the default), `commits`, `tags`, `declared`, `date` and `verbatim`.
   mode:
-    description: "`push` (the default) commits to the branch; `tag-only` makes no commit."
+    description: "`push` (the default) commits to the branch; `pull-request` keeps a release pull request open; `tag-only` makes no commit."
+  verified_commits:
+    description: "`true` makes the release commit through GitHub's API, so that GitHub signs it."
+  comment:
+    description: "`true` has `plan` keep its preview in a comment on the pull request."
+  release_comments:
+    description: "`true` comments on the pull requests that a release holds."
   tag_format:
     description: Such as `v{version}`. The default follows the existing tags.
   date_format:
@@ -211,6 +217,10 @@ outputs:
     description: The release notes, cut to 60 kB.
   release_notes_file:
     description: The path of a file with the whole notes, from the workspace.
+  pull_request:
+    description: The number of the release pull request that the run has left open.
+  pull_request_url:
+    description: That pull request's page.
   build_id:
     description: The version on a release, else the last one with the commits since, such as `1.2.3.post4`.
   releases:

@@ -37,7 +37,20 @@ OPERATIONS = {
     "POST /releases/{release_id}/assets",
     "DELETE /releases/assets/{asset_id}",
     "POST /releases/generate-notes",
+    "GET /branches/{branch}",
+    "GET /rules/branches/{branch}",
+    "GET /rulesets/{ruleset_id}",
+    "POST /git/blobs",
+    "POST /git/trees",
+    "POST /git/commits",
+    "PATCH /git/refs/{ref}",
+    "GET /pulls",
+    "POST /pulls",
     "GET /pulls/{pull_number}",
+    "PATCH /pulls/{pull_number}",
+    "GET /issues/{issue_number}/comments",
+    "POST /issues/{issue_number}/comments",
+    "PATCH /issues/comments/{comment_id}",
     "POST /issues/{issue_number}/labels",
     "DELETE /issues/{issue_number}/labels/{name}",
 }
@@ -102,8 +115,8 @@ class Description:
 def operation_of(exchange: Json) -> str | None:
     for name in OPERATIONS:
         method, template = name.split(" ")
-        # Only a ref may span several segments of the path.
-        pattern = re.sub(r"\{\w+\}", "[^/]+", (REPOSITORY + template).replace("{ref}", ".+"))
+        # Only a ref or a branch may span several segments of the path.
+        pattern = re.sub(r"\{\w+\}", "[^/]+", re.sub(r"\{(ref|branch)\}", ".+", REPOSITORY + template))
         if method == exchange["method"] and re.fullmatch(pattern, exchange["path"]):
             return name
     return None

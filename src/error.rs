@@ -42,11 +42,21 @@ pub struct Error {
     pub setting: Option<&'static str>,
     /// The exit status of a user's command that failed.
     pub status: Option<u8>,
+    /// What else was found at the same time, so that one run reports it all.
+    pub others: Vec<Error>,
 }
 
 impl Error {
     pub fn new(kind: Kind, message: impl Display) -> Self {
-        Self { kind, message: message.to_string(), help: None, place: None, setting: None, status: None }
+        Self {
+            kind,
+            message: message.to_string(),
+            help: None,
+            place: None,
+            setting: None,
+            status: None,
+            others: Vec::new(),
+        }
     }
 
     pub fn refused(message: impl Display) -> Self {
@@ -59,6 +69,25 @@ impl Error {
 
     pub fn remote(message: impl Display) -> Self {
         Self::new(Kind::Remote, message)
+    }
+
+    /// Fails with all of `errors`, if there are any. The first one gives the exit code.
+    pub fn if_any(errors: impl IntoIterator<Item = Self>) -> Result<()> {
+        errors.into_iter().reduce(Self::and).map_or(Ok(()), Err)
+    }
+
+    pub fn and(mut self, mut other: Self) -> Self {
+        let rest = std::mem::take(&mut other.others);
+        for error in [other].into_iter().chain(rest) {
+            if self.each().all(|known| known.message != error.message) {
+                self.others.push(error);
+            }
+        }
+        self
+    }
+
+    pub fn each(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(&self.others)
     }
 
     pub fn help(mut self, help: impl Display) -> Self {
@@ -79,7 +108,8 @@ impl Error {
         if self.kind == Kind::Interrupted {
             self
         } else {
-            Self { message: format!("{name}: {}", self.message), ..self }
+            let others = self.others.into_iter().map(|other| other.of_package(name)).collect();
+            Self { message: format!("{name}: {}", self.message), others, ..self }
         }
     }
 

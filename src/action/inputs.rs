@@ -28,7 +28,18 @@ const TEXT_SETTINGS: [&str; 8] = [
     "git-committer-name",
     "git-committer-email",
 ];
-const SWITCHES: [&str; 7] = ["commit", "tag", "push", "changelog", "vcs-release", "build", "generate-notes"];
+const SWITCHES: [&str; 10] = [
+    "commit",
+    "tag",
+    "push",
+    "changelog",
+    "vcs-release",
+    "build",
+    "generate-notes",
+    "verified-commits",
+    "comment",
+    "release-comments",
+];
 /// Inputs with the settings that they give.
 const LISTS: [(&str, &str); 3] = [("assets", "assets"), ("floating_tags", "floating-tags"), ("paths", "check.paths")];
 
@@ -91,7 +102,7 @@ pub fn read(start: Option<PathBuf>) -> Result<Option<Asked>> {
         prerelease: boolean("prerelease")?.unwrap_or(false),
         prerelease_token: parsed("prerelease_token")?,
         build_metadata: parsed("build_metadata")?,
-        only_finishes: false,
+        ..Request::default()
     };
     let directory = input("directory")
         .or(input("working_directory"))

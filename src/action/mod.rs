@@ -47,7 +47,7 @@ pub fn run(start: Option<PathBuf>) -> Result<()> {
         if flags.verbose > 1 {
             console::set_verbosity(1);
         }
-        if session.settings.generation.is_some() {
+        if session.settings.generation.is_some() && command != Command::Plan {
             look_at_checked_out_branch(&mut session);
         }
         commands::execute(&command, Format::Text, &mut session, |session, slot| {

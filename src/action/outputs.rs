@@ -15,8 +15,18 @@ use crate::session::Session;
 pub type Outputs = BTreeMap<&'static str, String>;
 
 pub fn blank() -> Outputs {
-    let empty =
-        ["version", "tag", "previous_version", "commit_sha", "link", "release_notes", "release_notes_file", "build_id"];
+    let empty = [
+        "version",
+        "tag",
+        "previous_version",
+        "commit_sha",
+        "link",
+        "release_notes",
+        "release_notes_file",
+        "build_id",
+        "pull_request",
+        "pull_request_url",
+    ];
     let others = [
         ("released", "false"),
         ("would_release", "false"),
@@ -53,6 +63,9 @@ pub fn of(session: &Session, report: &Report, is_preview: bool, pretends: bool) 
         ("build_id", plan.build_id.clone()),
         ("releases", listed.collect::<Value>().to_string()),
     ]);
+    if let Some((number, link)) = report.pull_request() {
+        outputs.extend([("pull_request", number.to_string()), ("pull_request_url", link.clone())]);
+    }
     let Some((release, done)) = headline else { return Ok(outputs) };
     let notes = crate::report::notes(release, *done);
     outputs.extend([

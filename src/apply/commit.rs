@@ -8,23 +8,25 @@ use crate::config::Glob;
 use crate::error::{Error, Result};
 use crate::git::Identity;
 use crate::history::CommitId;
-use crate::plan::Step;
+use crate::plan::{State, Step};
 use crate::report::console;
 use crate::shell::Script;
 use crate::workspace;
 
 impl Run<'_> {
-    /// Makes none if nothing has changed.
+    /// Makes none if nothing has changed, unless a pull request needs one.
     pub(super) fn commit(&mut self, message: &str, paths: &[String], extra: &[Glob]) -> Result<()> {
         let (repo, config) = (&self.session.repo, self.session.config());
         let tree = repo.tree_with(&self.files_to_commit(paths, extra)?, config.commit_staged)?;
-        if repo.has_tree(self.commit, tree)? {
+        let is_proposed = self.release.state == State::Proposed;
+        if !is_proposed && repo.has_tree(self.commit, tree)? {
             console::note("  nothing has changed, so there is no commit");
             return Ok(());
         }
         let author = config.author();
         let author = Identity { time: self.identity.time, ..Identity::new(&author.name, &author.email)? };
-        let (tree, message) = self.hooked(tree, message, &author)?;
+        let (tree, mut message) = self.hooked(tree, message, &author)?;
+        message.extend(is_proposed.then(|| format!("{}: {tree}\n", commits::TREE_TRAILER)));
         self.commit =
             repo.commit_tree(tree, repo.head()?, &message, [&author, &self.identity], &self.session.signing())?;
         Ok(())

@@ -9,9 +9,11 @@ mod distributions;
 mod hosting;
 mod ownership;
 mod plain_refs;
+mod proposal;
 mod published;
 mod refs;
 mod setup;
+mod verified;
 
 use std::path::PathBuf;
 
@@ -22,7 +24,7 @@ use crate::forge::HostedRelease;
 use crate::git::{Identity, Staging};
 use crate::history::CommitId;
 use crate::interrupt;
-use crate::plan::{Plan, Release, State, Step};
+use crate::plan::{Chore, Plan, Release, State, Step};
 use crate::report::console;
 use crate::session::Session;
 use crate::workspace;
@@ -31,6 +33,7 @@ pub use backup::{write_files, write_text};
 pub use bump::push_bump;
 pub use distributions::{Delivery, checked_distributions};
 pub use ownership::Ownership;
+pub use proposal::courtesy;
 pub use published::{Attachments, post_notes};
 pub use setup::commit_setup;
 
@@ -66,20 +69,22 @@ pub struct Done {
     pub notes: Option<String>,
     /// False for an earlier release that stays a draft for want of its assets.
     pub is_complete: bool,
+    /// The number and the address of the release pull request, for the first proposed release.
+    pub pull_request: Option<(u64, String)>,
 }
 
 /// `packages` are the sessions of the plan's packages.
 pub fn apply(packages: &[Session], plan: &Plan, narrator: &Narrator) -> Result<Outcome> {
-    if let Some(obstacle) = plan.obstacles.first() {
-        return Err(obstacle.clone());
-    }
+    Error::if_any(plan.obstacles.iter().cloned())?;
     let Some(first) = packages.first() else { return Ok(Outcome::Applied(Vec::new())) };
     if let Some(commit) = plan.move_to {
         move_checkout(packages, commit)?;
     }
-    for tag in &plan.promotions {
-        first.github()?.promote(tag)?;
-        console::note(&format!("`{tag}` is no prerelease any more"));
+    for chore in &plan.chores {
+        if let Chore::Promote(tag) = chore {
+            first.github()?.promote(tag)?;
+            console::note(&format!("`{tag}` is no prerelease any more"));
+        }
     }
     let session_of =
         |release: &Release| packages.iter().find(|it| it.directory == release.package.directory).unwrap_or(first);
@@ -100,14 +105,15 @@ pub fn apply(packages: &[Session], plan: &Plan, narrator: &Narrator) -> Result<O
                 return Err(session.blame(error));
             }
         }
-        if let Step::Commit { .. } = step {
+        if release.state == State::New && matches!(step, Step::Commit { .. } | Step::Push { .. }) {
             let commit = runs[position].commit;
             runs.iter_mut().filter(|run| run.release.state == State::New).for_each(|run| run.commit = commit);
         }
     }
     let done: Vec<Done> = runs.into_iter().map(Run::done).collect();
+    proposal::do_chores(first, plan, &done)?;
     // A new release is not held up by an earlier one that only its own job can finish.
-    let has_new = plan.releases.iter().any(|release| release.state == State::New);
+    let has_new = plan.releases.iter().any(|release| release.state.is_fresh());
     match plan.releases.iter().zip(&done).find(|(_, done)| !has_new && !done.is_complete).map(|(release, _)| release) {
         Some(release) => Err(Error::remote(format!("`{}` is still {}", release.label.tag, release.unfinished_state()))
             .help("run its own job again, or upload its files and publish it by hand")),
@@ -149,6 +155,7 @@ struct Run<'a> {
     delivery: Option<Delivery<'a>>,
     lacks_assets: bool,
     hosted: Option<HostedRelease>,
+    pull_request: Option<(u64, String)>,
 }
 
 impl<'a> Run<'a> {
@@ -160,7 +167,7 @@ impl<'a> Run<'a> {
             identity: session.committer()?,
             commit: release.commit,
             backup: Backup::new(&session.repo.root),
-            is_tagged: release.state != State::New,
+            is_tagged: !release.state.is_fresh(),
             generated_notes: None,
             narrator,
             copy: None,
@@ -171,6 +178,7 @@ impl<'a> Run<'a> {
             delivery: None,
             lacks_assets: false,
             hosted: None,
+            pull_request: None,
             session,
             release,
         };
@@ -195,7 +203,7 @@ impl<'a> Run<'a> {
         if self.release.steps.last().is_some_and(|last| std::ptr::eq(last, step)) && progress == Progress::Made {
             // What a later release does wrong undoes nothing of this one.
             (self.copy, self.staging) = (None, None);
-            if self.release.state != State::New {
+            if !self.release.state.is_fresh() {
                 self.backup.forget();
             }
         }
@@ -232,6 +240,7 @@ impl<'a> Run<'a> {
             Step::Stage { paths, extra } => repo.stage(&self.files_to_commit(paths, extra)?)?,
             Step::Push { branch, from } => return self.push(branch, *from),
             Step::ConfirmBranch { branch } => return self.confirm(branch),
+            Step::Propose(proposal) => return self.propose(proposal),
             Step::Advance => self.advance()?,
             Step::Detach => {
                 self.copy = None;
@@ -271,6 +280,7 @@ impl<'a> Run<'a> {
     fn done(self) -> Done {
         Done {
             commit: self.commit,
+            pull_request: self.pull_request,
             notes: self.generated_notes,
             is_complete: !self.lacks_assets && self.hosted.as_ref().is_none_or(|hosted| !hosted.draft),
             hosted_id: self.hosted.as_ref().map(|hosted| hosted.id),

@@ -7,7 +7,7 @@ use crate::config::Strategy;
 use crate::error::{Error, Kind, Result};
 use crate::git::{Depth, Pushed, TagTarget};
 use crate::history::CommitId;
-use crate::plan::{State, Step};
+use crate::plan::{State, Step, remedy};
 use crate::report::console;
 
 const WAY_PAST_A_TAG: &str = "a tag ruleset may forbid this name, or a deleted immutable release once had it, \
@@ -17,18 +17,31 @@ const WORKFLOW_FILES: &str = "the token needs `contents: write`; and the default
     `.github/workflows` differs from every branch's, so if those changed since, use a token with the `workflows` permission";
 
 impl Run<'_> {
-    pub(super) fn push(&self, branch: &str, from: CommitId) -> Result<Progress> {
+    pub(super) fn push(&mut self, branch: &str, mut from: CommitId) -> Result<Progress> {
         if self.commit == from {
             return self.confirm(branch);
         }
         self.before_push(branch, from)?;
-        let remote = self.session.remote()?;
-        if let Pushed::Refused(reason) = remote.push(self.commit, &format!("refs/heads/{branch}"), Some(from))? {
+        let (remote, name, parent) = (self.session.remote()?, format!("refs/heads/{branch}"), self.release.commit);
+        let is_verified = self.session.config().verified_commits && self.commit != parent;
+        // GitHub can only build on a commit that it has.
+        let first = if is_verified { parent } else { self.commit };
+        let mut pushed = if first == from { Pushed::Accepted } else { remote.push(first, &name, Some(from))? };
+        if is_verified && matches!(pushed, Pushed::Accepted) {
+            from = parent;
+            pushed = self.push_verified(branch, Some(from), false)?;
+        }
+        if let Pushed::Refused(reason) = pushed {
             match remote.list()?.branch(branch) {
                 Some(tip) if tip == self.commit => {}
-                Some(tip) if tip == from => return Err(refusal(branch, &reason).help(branch_remedy(&reason))),
+                Some(tip) if tip == from => {
+                    return Err(refusal(branch, &reason).help(format!("nothing was released; {}", remedy(&reason))));
+                }
                 _ => return Ok(Progress::BranchMoved),
             }
+        }
+        if !self.session.repo.has_object(self.commit) {
+            remote.fetch(&[name], Depth::Unchanged)?;
         }
         self.session.repo.set_tracking_branch(&self.session.config().remote, branch, self.commit)?;
         Ok(Progress::Made)
@@ -90,14 +103,6 @@ impl Run<'_> {
 pub(super) fn refusal(name: &str, reason: &str) -> Error {
     let lines: Vec<&str> = reason.split(['\r', '\n']).map(str::trim).filter(|line| !line.is_empty()).collect();
     Error::remote(format!("the remote refused `{name}`: {}", lines.join("\n")))
-}
-
-fn branch_remedy(reason: &str) -> &'static str {
-    if reason.contains("`workflows` permission") || reason.contains("`workflow` scope") {
-        "keep workflow files out of the release commit, or use a token with the `workflows` permission"
-    } else {
-        "nothing was released; use `mode: tag-only`, which needs no commit, or give `github_token` a token that may bypass the branch's rules"
-    }
 }
 
 fn blocked(error: Error, way_out: &str) -> Error {

@@ -215,7 +215,7 @@ pub struct Shared {
     /// Override the setting `compat`: psr7, psr8, psr9 or psr10
     #[arg(long, global = true)]
     pub compat: Option<String>,
-    /// Override the setting `mode`: push or tag-only
+    /// Override the setting `mode`: push, pull-request or tag-only
     #[arg(long, global = true)]
     pub mode: Option<String>,
     /// Override the setting `tag-format`

@@ -131,7 +131,7 @@ fn options(shared: Shared, switches: &Switches) -> Options {
         directory: shared.directory,
         config_file: shared.config,
         overrides: off.chain(given).collect(),
-        request: Request { only_finishes: false, package, branch, force, prerelease, prerelease_token, build_metadata },
+        request: Request { package, branch, force, prerelease, prerelease_token, build_metadata, ..Request::default() },
         ..Options::default()
     }
 }

@@ -11,17 +11,18 @@ mod migrate;
 mod next;
 pub mod notes;
 mod plan;
+mod preview;
 pub mod publish;
 mod release;
 pub mod setup;
 
 use crate::apply::Ownership;
 use crate::config::{Settings, Strategy};
-use crate::error::Result;
+use crate::error::{Error, Kind, Result};
 use crate::forge::Trust;
 use crate::gather::{self, Intent, Packages, Purpose};
 use crate::interrupt;
-use crate::plan::{Description, Facts, Member, Plan, next_version, plan_verbatim};
+use crate::plan::{Description, Facts, Member, Plan, State, Step, next_version, plan_verbatim};
 use crate::report::{Slot, console};
 use crate::session::{Options, Session};
 use crate::version::{Rule, Version};
@@ -87,7 +88,8 @@ pub fn execute(
 ) -> Result<()> {
     let _ownership = Ownership::guard(&session.repo);
     interrupt::listen()?;
-    if command.only_judges() && session.environment.job.is_privileged() {
+    let previews = *command == Command::Plan && preview::is_asked_for(session);
+    if (command.only_judges() || previews) && session.environment.job.is_privileged() {
         // The pull request may be checked out, and must not set the rules that it is judged by.
         session.reconfigure(gather::trusted_commit(session)?)?;
     }
@@ -99,6 +101,7 @@ pub fn execute(
 fn dispatch(command: &Command, format: Format, session: &Session, slot: &mut Slot) -> Result<()> {
     let intent = match command {
         Command::Lint { targets, title } => return lint::run(session, format, targets, title.as_deref(), slot),
+        Command::Plan if preview::is_asked_for(session) => return preview::run(session, format, slot),
         Command::Release if !session.settings.is_dry => Intent::Release,
         Command::Release | Command::Plan | Command::DryRun => Intent::Preview,
         Command::Check(_) | Command::Bump { .. } | Command::Setup(_) => Intent::Edit,
@@ -146,7 +149,7 @@ pub fn release_branch(session: &Session) -> Result<(), String> {
 fn make_plan(packages: &Packages, purpose: Purpose, refused_tag: Option<&str>) -> Result<Plan> {
     let (session, all) = (packages.session, packages.all());
     packages.selected().try_for_each(|it| it.request.suits(it.config().strategy).map_err(|error| it.blame(error)))?;
-    let plan = match session.config().strategy {
+    let mut plan = match session.config().strategy {
         Strategy::Verbatim => plan_verbatim(session.config(), &gather::verbatim::gather(session, purpose)?)?,
         _ => {
             let (mut facts, ties) = gather::gather_packages(packages, purpose)?;
@@ -156,13 +159,39 @@ fn make_plan(packages: &Packages, purpose: Purpose, refused_tag: Option<&str>) -
                 .zip(&facts)
                 .map(|(it, facts)| Member { config: it.config(), request: &it.request, facts })
                 .collect();
-            let mut plan = crate::plan::plan(&members, &ties)?;
+            let mut plan = crate::plan::plan(&members, &ties)
+                .map_err(|error| with_all_findings(session, purpose, &facts, error))?;
             plan.warnings.extend(all.iter().zip(&facts).filter_map(|(package, facts)| doubt(package, facts)));
             plan
         }
     };
+    let steps = || plan.releases.iter().flat_map(|release| &release.steps);
+    if purpose.plans_writes() && plan.releases.iter().any(|release| release.state != State::Complete) {
+        let pushed =
+            steps().find_map(|step| if let Step::Push { branch, .. } = step { Some(branch.as_str()) } else { None });
+        let (obstacles, caution) = gather::preflight(session, pushed);
+        plan.obstacles.extend(obstacles);
+        // A run that goes ahead will hear it from the push.
+        plan.warnings.extend(caution.filter(|_| purpose == Purpose::Preview || !plan.obstacles.is_empty()));
+    }
     plan.warnings.iter().for_each(|warning| console::warn(warning));
     Ok(plan)
+}
+
+/// Adds to a version rule's refusal what would stop the release after that.
+fn with_all_findings(session: &Session, purpose: Purpose, facts: &[Facts], error: Error) -> Error {
+    if error.kind != Kind::Refused || !purpose.plans_writes() || session.request.trial_merge.is_some() {
+        return error;
+    }
+    let commits = session.config().commits() && !session.config().proposes();
+    let (found, caution) =
+        gather::preflight(session, facts.iter().find_map(|it| it.position.branch()).filter(|_| commits));
+    caution.iter().for_each(|caution| console::warn(caution));
+    let known = facts
+        .iter()
+        .filter(|it| it.is_selected && purpose == Purpose::Release)
+        .flat_map(|it| it.obstacles.iter().cloned());
+    known.chain(found).fold(error, Error::and)
 }
 
 /// Where the files can be read in two ways, and those lead to different versions.

@@ -18,6 +18,6 @@ pub fn run(packages: &Packages, format: Format, current: bool, as_tag: bool, slo
         (_, Some(answer)) => console::data(&format!("{answer}\n"))?,
         (_, None) => plan.skipped.iter().for_each(|skip| console::debug(&skip.reason)),
     }
-    *slot = Report { plan, done: None }.into();
+    *slot = Report::new(plan).into();
     Ok(())
 }

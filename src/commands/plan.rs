@@ -6,7 +6,11 @@ use crate::gather::{Packages, Purpose};
 use crate::report::{Report, Slot, console, json, text, transcript};
 
 pub fn run(packages: &Packages, format: Format, slot: &mut Slot) -> Result<()> {
-    let report = Report { plan: make_plan(packages, Purpose::Preview, None)?, done: None };
+    show(Report::new(make_plan(packages, Purpose::Preview, None)?), format, slot)
+}
+
+pub fn show(report: Report, format: Format, slot: &mut Slot) -> Result<()> {
+    report.preview.iter().flat_map(|preview| &preview.sentences).for_each(|sentence| console::note(sentence));
     match format {
         Format::Text => console::show(&text::plan(&report.plan))?,
         Format::Silent | Format::VersionFirst => {
@@ -20,7 +24,8 @@ pub fn run(packages: &Packages, format: Format, slot: &mut Slot) -> Result<()> {
         Format::Json => console::data(&json::text(&json::report(&report)))?,
     }
     for obstacle in &report.plan.obstacles {
-        console::warn(&format!("a release would stop here: {}", obstacle.message));
+        let help = obstacle.help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
+        console::warn(&format!("a release would stop here: {}{help}", obstacle.message));
     }
     *slot = report.into();
     Ok(())

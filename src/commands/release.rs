@@ -13,7 +13,7 @@ const MAX_PLANS: usize = 4;
 pub fn run(packages: &Packages, format: Format, slot: &mut Slot) -> Result<()> {
     let (mut refused_tag, mut has_printed) = (None::<String>, false);
     for _ in 0..MAX_PLANS {
-        let mut report = Report { plan: make_plan(packages, Purpose::Release, refused_tag.as_deref())?, done: None };
+        let mut report = Report::new(make_plan(packages, Purpose::Release, refused_tag.as_deref())?);
         let narrator = if format == Format::Transcript {
             console::data(&transcript::opening(&report.plan))?;
             Narrator { announce: |_, step| _ = console::data(&transcript::step(step)), streams: Streams::Stdout }
@@ -70,6 +70,10 @@ fn announce(report: &Report, format: Format) -> Result<()> {
         let link = done.and_then(|done| done.link.as_ref()).map(|link| format!(": {link}")).unwrap_or_default();
         console::note(&format!("Released {}{link}", release.label.tag));
     }
+    report
+        .pull_request()
+        .iter()
+        .for_each(|(number, link)| console::note(&format!("The release pull request is #{number}: {link}")));
     match (format, report.releases().last()) {
         (Format::Json, _) => console::data(&json::text(&json::report(report))),
         (Format::Text, _) if report.plan.idle.is_some() => console::data(

@@ -10,7 +10,7 @@ mod reverts;
 mod rules;
 mod trailers;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::history::{Commit, CommitId, History};
 use crate::version::Level;
@@ -27,6 +27,8 @@ pub const RELEASE_TRAILER: &str = "Tagwright-Release";
 pub const DECLARED_TRAILER: &str = "Tagwright-Declared";
 /// What was left out on purpose, and so is not for a later run to finish: `tag` in a commit, `release` in a tag.
 pub const OMITS_TRAILER: &str = "Tagwright-Omits";
+/// In a release pull request's commit: its own tree, which shows whether somebody has amended it.
+pub const TREE_TRAILER: &str = "Tagwright-Tree";
 /// In a tag: the workflow run that made it.
 pub const RUN_TRAILER: &str = "Tagwright-Run";
 
@@ -70,6 +72,16 @@ pub struct Reading<'a> {
 }
 
 impl Reading<'_> {
+    /// Those that the subjects of squashes and merges name, lowest first.
+    pub fn pull_requests(&self) -> Vec<u64> {
+        let commits = self.changes.iter().map(|it| it.commit).chain(self.ignored.iter().map(|it| it.commit));
+        let number = |commit: &Commit| {
+            let merged = || commit.subject().strip_prefix("Merge pull request #")?.split(' ').next();
+            merged().or_else(|| Some(commit.subject().strip_suffix(')')?.rsplit_once("(#")?.1))?.parse().ok()
+        };
+        commits.filter_map(number).collect::<BTreeSet<u64>>().into_iter().collect()
+    }
+
     pub fn level(&self) -> Level {
         self.changes.iter().map(|change| change.level).max().unwrap_or(Level::None)
     }

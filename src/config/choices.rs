@@ -46,6 +46,7 @@ pub enum Sign {
 pub enum Mode {
     Push,
     TagOnly,
+    PullRequest,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

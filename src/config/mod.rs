@@ -11,6 +11,7 @@ pub mod layout;
 mod native;
 pub mod numbering;
 mod path_filter;
+mod pull_request;
 mod replacement;
 mod request;
 mod review;
@@ -40,6 +41,7 @@ pub use dialects::psr::{Clues, Compat, Generation, default_configuration};
 pub use find::{Dialect, Files, file_names, load};
 pub use index::{Index, Stage};
 pub use path_filter::{PathFilter, covers_any};
+pub use pull_request::MergeMethod;
 pub use replacement::Replacement;
 pub use request::Request;
 pub use review::{Check, Lint};
@@ -128,6 +130,7 @@ pub struct Config {
     pub commit_message: CommitMessage,
     pub signoff: bool,
     pub sign: Sign,
+    pub verified_commits: bool,
     pub git_hooks: bool,
     pub git_author: Option<Person>,
     pub git_committer_name: String,
@@ -137,6 +140,9 @@ pub struct Config {
     pub push: bool,
     pub vcs_release: bool,
     pub discussion_category: Option<String>,
+    pub pull_request: pull_request::PullRequest,
+    pub comment: bool,
+    pub release_comments: bool,
 
     pub check: Check,
     pub lint: Lint,
@@ -217,6 +223,7 @@ impl Default for Config {
             commit_message: CommitMessage::default(),
             signoff: false,
             sign: Sign::Never,
+            verified_commits: false,
             git_hooks: false,
             git_author: None,
             git_committer_name: BOT_NAME.to_owned(),
@@ -226,6 +233,9 @@ impl Default for Config {
             push: true,
             vcs_release: true,
             discussion_category: None,
+            pull_request: pull_request::PullRequest::default(),
+            comment: false,
+            release_comments: false,
             check: Check::default(),
             lint: Lint::default(),
             setup: Setup::default(),
@@ -273,7 +283,12 @@ impl Config {
     }
 
     pub fn commits(&self) -> bool {
-        self.commit && self.mode == Mode::Push
+        self.proposes() || (self.commit && self.mode != Mode::TagOnly)
+    }
+
+    /// Whether the release commit goes into a pull request. Without a push it stays in the checkout.
+    pub fn proposes(&self) -> bool {
+        self.mode == Mode::PullRequest && self.push
     }
 
     /// With neither a commit nor a tag there is nothing to push.

@@ -2,6 +2,7 @@
 
 use super::Strategy;
 use crate::error::{Error, Result};
+use crate::history::CommitId;
 use crate::version::{BuildMetadata, Force, Token};
 
 #[derive(Clone, Debug, Default)]
@@ -14,6 +15,8 @@ pub struct Request {
     pub build_metadata: Option<BuildMetadata>,
     /// No new release is begun.
     pub only_finishes: bool,
+    /// A pull request's merge that only this checkout has, to plan for in place of HEAD.
+    pub trial_merge: Option<CommitId>,
 }
 
 impl Request {

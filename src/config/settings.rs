@@ -135,7 +135,8 @@ impl Settings {
     }
 
     /// Points an error that blames a setting at that setting's line.
-    pub fn locate(&self, error: Error) -> Error {
+    pub fn locate(&self, mut error: Error) -> Error {
+        error.others = error.others.into_iter().map(|other| self.locate(other)).collect();
         error.setting.into_iter().fold(error, |error, key| self.locate_key(key, error))
     }
 

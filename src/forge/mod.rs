@@ -19,7 +19,7 @@ use crate::error::Result;
 use client::Client;
 
 pub use address::{Address, Trust, site};
-pub use github::GitHub;
+pub use github::{GitHub, NewPull};
 pub use others::token_variables;
 
 /// Every write looks first whether an earlier try was carried out.

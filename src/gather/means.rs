@@ -19,9 +19,20 @@ pub fn destination(session: &Session) -> Destination {
 
 /// What any release with these settings needs, but this run lacks.
 pub fn missing_means(session: &Session) -> Vec<Error> {
-    let lacks_token = destination(session).has_releases() && session.environment.token.is_none();
-    let identity = session.committer().err();
-    lacks_token.then(|| session.no_token()).into_iter().chain(missing_remote(session)).chain(identity).collect()
+    let config = session.config();
+    let needs_github = match () {
+        () if config.proposes() => Some(("mode", "the mode `pull-request`", "use `mode = \"push\"` or `\"tag-only\"`")),
+        () if config.verified_commits && config.commits() && config.push => {
+            Some(("verified-commits", "`verified-commits`", "take it out, and sign with a key by the setting `sign`"))
+        }
+        () => None,
+    };
+    let lacks_github = needs_github.filter(|_| !session.is_on_github()).map(|(key, what, way_out)| {
+        Error::usage(format!("{what} needs a remote on GitHub, and a token for it")).help(way_out).setting(key)
+    });
+    let needs_token = destination(session).has_releases() || (needs_github.is_some() && session.is_on_github());
+    let lacks_token = (needs_token && session.environment.token.is_none()).then(|| session.no_token());
+    [lacks_token, missing_remote(session), lacks_github, session.committer().err()].into_iter().flatten().collect()
 }
 
 pub fn missing_remote(session: &Session) -> Option<Error> {

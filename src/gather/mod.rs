@@ -12,7 +12,10 @@ mod packages;
 mod packaging;
 mod paths;
 mod position;
+mod preflight;
+mod preview;
 mod probe;
+mod release_branch;
 mod remote;
 mod review;
 mod scope;
@@ -39,6 +42,8 @@ pub use package::{discover, discover_working};
 pub use packages::{Intent, Packages, name_of};
 pub use packaging::packaging;
 pub use position::own_branch;
+pub use preflight::preflight;
+pub use preview::{Trial, trial};
 pub use review::{Named, Review, trusted_commit};
 pub use survey::survey;
 
@@ -46,7 +51,7 @@ use crate::config::Strategy;
 use crate::error::{Error, Kind, Result};
 use crate::git::Listing;
 use crate::history::CommitId;
-use crate::plan::{Channel, Facts, RemoteBranch, Ties};
+use crate::plan::{Channel, Facts, ReleaseBranch, RemoteBranch, Ties};
 use crate::session::Session;
 
 /// What the facts are for, which decides how much is asked of the remote.
@@ -66,7 +71,7 @@ pub enum Purpose {
 }
 
 impl Purpose {
-    fn plans_writes(self) -> bool {
+    pub fn plans_writes(self) -> bool {
         matches!(self, Self::Preview | Self::Release)
     }
 }
@@ -79,6 +84,8 @@ struct Shared<'a> {
     needs_checkout: bool,
     head: CommitId,
     remote_branch: RemoteBranch,
+    release_branch: Option<ReleaseBranch>,
+    merged: Option<release_branch::Merged>,
     now: i64,
     open_checks: OnceCell<Result<Vec<String>>>,
     warnings: Vec<String>,
@@ -129,7 +136,7 @@ pub fn gather_for_notes(packages: &Packages, package: &Session) -> Result<Facts>
 
 /// The facts of each of `packages`, from one walk of the history. `session` leads to the remote.
 fn gather_all(session: &Session, packages: &[Session], purpose: Purpose) -> Result<Vec<Facts>> {
-    let (checkout, local) = (session.repo.head()?, Rc::new(session.repo.tags()?));
+    let (checkout, local) = (session.head()?, Rc::new(session.repo.tags()?));
     let probe = |package| Probe::new(package, purpose, checkout, &local).map_err(|error| package.blame(error));
     let mut probes: Vec<Probe> = packages.iter().map(probe).collect::<Result<_>>()?;
 
@@ -152,6 +159,8 @@ fn gather_all(session: &Session, packages: &[Session], purpose: Purpose) -> Resu
         needs_checkout: false,
         head: checkout,
         remote_branch: RemoteBranch::NotAsked,
+        release_branch: None,
+        merged: None,
         now: jiff::Timestamp::now().as_second(),
         open_checks: OnceCell::new(),
         listing,
@@ -161,6 +170,14 @@ fn gather_all(session: &Session, packages: &[Session], purpose: Purpose) -> Resu
     };
     find_head(&mut probes, &mut walker, &mut shared)?;
     each(&mut probes, |probe| probe.read_history(&mut walker, shared.head, listing))?;
+    if purpose.plans_writes() {
+        match find_release_branch(session, &probes, &mut walker, &mut shared) {
+            Err(error) if purpose == Purpose::Preview && error.kind == Kind::Remote => {
+                shared.warnings.push(error.message)
+            }
+            found => found?,
+        }
+    }
     tags::store_locally(session, probes.iter().map(|probe| &probe.tags))?;
     each(&mut probes, |probe| probe.find_own_work(&walker.history, &shared))?;
     if purpose.plans_writes() && listing.is_some() {
@@ -188,13 +205,18 @@ fn each(probes: &mut [Probe], mut work: impl FnMut(&mut Probe) -> Result<()>) ->
 
 /// Settles which commit the plan is about, and where the remote's branch stands from there.
 fn find_head(probes: &mut [Probe], walker: &mut Walker, shared: &mut Shared) -> Result<()> {
-    let Some(first) = probes.iter().find(|probe| probe.channel.is_some()) else { return Ok(()) };
+    let is_trial = |probe: &Probe| probe.session.request.trial_merge.is_some();
+    let Some(first) = probes.iter().find(|probe| probe.channel.is_some() && !is_trial(probe)) else { return Ok(()) };
     let start = shared.checkout;
     if let Some(merge) = merge_commit(first, walker, start) {
         (shared.checkout, shared.needs_checkout) = (merge, true);
     }
     shared.remote_branch = walker.compare_with_remote(shared.checkout)?;
-    let head = own_work::resume_point(probes, &walker.history, shared.checkout, shared.remote_branch)?;
+    let head = match first.session.config().proposes() {
+        // A merge has a run of its own.
+        true => shared.checkout,
+        false => own_work::resume_point(probes, &walker.history, shared.checkout, shared.remote_branch)?,
+    };
     shared.head = head;
     if let RemoteBranch::MovedOn(tip) | RemoteBranch::Diverged(tip) = shared.remote_branch
         && head != shared.checkout
@@ -203,6 +225,20 @@ fn find_head(probes: &mut [Probe], walker: &mut Walker, shared: &mut Shared) -> 
     }
     if head != start {
         each(probes, |probe| discover(probe.session, head).map(|project| probe.project = project))?;
+    }
+    Ok(())
+}
+
+/// Names the release pull request's branch where there is to be one, and reads it if GitHub can be asked.
+fn find_release_branch(session: &Session, probes: &[Probe], walker: &mut Walker, shared: &mut Shared) -> Result<()> {
+    let proposes = |it: &&Probe| it.session.config().proposes() && it.session.is_selected() && it.channel.is_some();
+    let Some(base) = probes.iter().find(proposes).and_then(|probe| probe.position.branch()) else { return Ok(()) };
+    let name = release_branch::name(session, base, &probes.iter().map(|probe| probe.session).collect::<Vec<_>>())?;
+    shared.release_branch = Some(ReleaseBranch { name: name.clone(), ..ReleaseBranch::default() });
+    if let Some(listing) = shared.listing.filter(|_| session.can_use_github() && session.request.trial_merge.is_none())
+    {
+        let (branch, merged) = release_branch::read(session, walker, listing, (name, base), shared.head)?;
+        (shared.release_branch, shared.merged) = (Some(branch), merged);
     }
     Ok(())
 }

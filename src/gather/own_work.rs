@@ -124,7 +124,7 @@ pub fn recognised(
     let is_release_commit = history.get(known.commit).is_some_and(|commit| claims(&commit.message));
     let is_declared =
         history.get(known.commit).is_some_and(|it| trailers(&it.message, DECLARED_TRAILER).any(|tag| tag == known.tag));
-    let is_ours = is_release_commit || is_declared || claims(&tag_message);
+    let is_ours = known.is_ours || is_release_commit || is_declared || claims(&tag_message);
     let is_this_runs = match trailer(&tag_message, RUN_TRAILER).zip(job.run_id.as_deref()) {
         Some((maker, this_run)) => maker == this_run,
         None if head != checkout => known.commit == head,
@@ -181,7 +181,13 @@ fn release_of(session: &Session, tags: &TagBook, commit: &Commit, is_sequel: boo
     };
     // Templates and builds may write the version anywhere, or nowhere.
     let is_written = || changed.iter().any(|path| mentions(commit.id, path) > mentions(parent, path));
-    let is_by_us = || session.repo.committer_email(commit.id).as_ref() == Some(&config.git_committer_email);
+    let is_by_us = || {
+        // GitHub is the committer of what it signs.
+        let is_own = |email: String| {
+            email == config.git_committer_email || (config.verified_commits && email.starts_with("noreply@"))
+        };
+        session.repo.committer_email(commit.id).is_some_and(is_own)
+    };
     let is_borne_out =
         || (may_hold_any_file || !config.commit_files.is_empty()) && (is_written() || (is_sequel && is_by_us()));
     let holds_edits = match is_declared {

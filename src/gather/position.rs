@@ -1,7 +1,7 @@
 //! Which branch this run is about.
 
 use super::Purpose;
-use crate::config::Strategy;
+use crate::config::{Config, Strategy};
 use crate::environment::Job;
 use crate::git::{Listing, parse_id};
 use crate::history::CommitId;
@@ -26,11 +26,20 @@ pub fn of(session: &Session, purpose: Purpose) -> Position {
     match named.or(checked_out.as_deref()).or(of_job) {
         Some(name) if name.starts_with("refs/tags/") => Position::Tag,
         Some(name) if name.starts_with(MERGE_QUEUE) => Position::Unmerged("a merge queue"),
+        Some(name) if is_release_branch(session.config(), name) => {
+            Position::Unmerged("the release pull request's branch")
+        }
         Some(name) if !name.starts_with("refs/") => {
             Position::Branch { name: name.to_owned(), is_checked_out: checked_out.as_deref() == Some(name) }
         }
         _ => Position::Detached,
     }
+}
+
+/// Settings that let every branch release must not let this one.
+fn is_release_branch(config: &Config, name: &str) -> bool {
+    let prefix = &config.pull_request.branch_prefix;
+    config.proposes() && !prefix.is_empty() && name.starts_with(prefix)
 }
 
 /// The branch that this run may add commits to. A pull request has one only where that is checked out.

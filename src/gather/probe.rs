@@ -8,7 +8,8 @@ use super::paths::ChangedPaths;
 use super::tags::{self, TagBook};
 use super::walker::Walker;
 use super::{
-    Purpose, Shared, archive, branches, evidence, means, nearest, own_work, packaging, position, remote, standing,
+    Purpose, Shared, archive, branches, evidence, means, nearest, own_work, packaging, position, release_branch,
+    remote, standing,
 };
 use crate::config::numbering::Base;
 use crate::config::{Config, Mode, Strategy};
@@ -45,11 +46,11 @@ impl<'a> Probe<'a> {
         let project = discover(session, checkout)?;
         let package = package_name(session, &project)?;
         let position = position::of(session, purpose);
-        let mut obstacles = means::missing_means(session);
+        let obstacles = means::missing_means(session);
         let may_release = purpose == Purpose::Release && position.branch().is_some() && session.is_selected();
         // By tags alone, a run that has nothing to release needs no means.
-        if may_release && !obstacles.is_empty() && session.config().strategy != Strategy::Tags {
-            return Err(obstacles.remove(0));
+        if may_release && session.config().strategy != Strategy::Tags {
+            Error::if_any(obstacles.clone())?;
         }
         Ok(Self {
             tags: TagBook::new(session, &package, &project, local, None),
@@ -129,7 +130,10 @@ impl<'a> Probe<'a> {
     /// Adds what earlier runs left, and tells whose the latest release is.
     pub fn find_own_work(&mut self, history: &History, shared: &Shared) -> Result<()> {
         let (session, head) = (self.session, shared.head);
-        own_work::add_untagged(session, &mut self.tags, history, head, head != shared.checkout)?;
+        match session.config().proposes() {
+            true => release_branch::add_merged(session, &mut self.tags, history, head, shared.merged.as_ref())?,
+            false => own_work::add_untagged(session, &mut self.tags, history, head, head != shared.checkout)?,
+        }
         standing::add_release_commits(session.config(), &self.project, &mut self.tags, history, head);
         self.rank_releases(head);
         let latest = Past::of(history, head, self.tags.releases.iter()).latest.filter(|_| self.channel.is_some());
@@ -186,7 +190,7 @@ impl<'a> Probe<'a> {
         let edits_here = may_edit && (head == checkout || session.membership.is_some());
         let is_drafted = purpose == Purpose::Changelog && config.layout.is_some()
             || may_edit && head == checkout && config.commit_staged && !needs_checkout;
-        let sets_up = edits_here && self.channel.is_some() && config.setup.on_release && config.mode == Mode::Push;
+        let sets_up = edits_here && self.channel.is_some() && config.setup.on_release && config.mode != Mode::TagOnly;
         let snapshot = || if is_drafted { session.repo.working_snapshot() } else { session.repo.snapshot(head) };
         let packaging =
             sets_up.then(|| packaging(session, &snapshot()?, shared.default_branch.as_deref(), &mut self.warnings));
@@ -202,7 +206,8 @@ impl<'a> Probe<'a> {
         let layout = config.layout.as_ref().filter(|_| self.is_whole());
         let archive =
             layout.map(|it| archive::archive(session, it, &self.project, &self.tags, &commits, &mut self.warnings));
-        let asks_checks = edits_here && config.require_checks && self.channel.is_some();
+        let asks_checks =
+            edits_here && config.require_checks && self.channel.is_some() && session.request.trial_merge.is_none();
         let open_checks = if asks_checks { shared.open_checks(session) } else { Ok(Vec::new()) };
         let may_promote = may_edit && shared.listing.is_some() && self.branches.len() > 1;
         let latest = self.latest.map(|rank| &self.tags.releases[rank]).filter(|_| may_promote);
@@ -224,6 +229,7 @@ impl<'a> Probe<'a> {
             is_member: session.membership.is_some(),
             is_selected: session.is_selected(),
             refused_tag: None,
+            release_branch: shared.release_branch.clone(),
             dependencies: Vec::new(),
             default_branch: shared.default_branch.clone(),
             warnings: [self.warnings, shared.warnings.clone()].concat(),

@@ -1,6 +1,7 @@
 //! The only user of git2. This file opens the repository and reads its refs and commits.
 
 mod command;
+mod merging;
 mod native;
 mod remote;
 mod signing;
@@ -18,6 +19,7 @@ use git2::{ErrorCode, ObjectType, Oid, Repository};
 use crate::error::{Error, Result};
 use crate::history::{Commit, CommitId, Details, Signature};
 
+pub use merging::Patch;
 pub use remote::{Depth, Listing, Pushed, Remote, Route, check_out_remote};
 pub use signing::Signing;
 pub use snapshot::Snapshot;

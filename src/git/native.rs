@@ -63,6 +63,10 @@ impl Channel for Native {
         self.with_remote(|remote| remote.download(refs, Some(&mut options)))
     }
 
+    fn knock(&self) -> Result<(), Failure> {
+        self.with_remote(|remote| remote.connect(Direction::Push))
+    }
+
     fn push(&self, update: Update) -> Result<Pushed, Failure> {
         let Update { name, object, expected, is_forced } = update;
         let refspec = format!("{}{}", if is_forced { "+" } else { "" }, update.refspec());

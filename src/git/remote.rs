@@ -65,6 +65,11 @@ pub(super) trait Channel {
     fn list(&self) -> Result<Listing, Failure>;
     fn fetch(&self, refs: &[String], depth: Depth) -> Result<(), Failure>;
     fn push(&self, update: Update) -> Result<Pushed, Failure>;
+
+    /// Begins a push and sends nothing, where that can be done.
+    fn knock(&self) -> Result<(), Failure> {
+        Ok(())
+    }
 }
 
 pub struct Remote {
@@ -89,6 +94,11 @@ impl Remote {
     /// For a look that the run can do without.
     pub fn list_once(&self) -> Result<Listing> {
         self.channel.list().map_err(|failure| failure.into_error(&self.listing_task()))
+    }
+
+    /// The server's words, if it says at one try that the token may push nothing.
+    pub fn write_refusal(&self) -> Option<String> {
+        self.channel.knock().err()?.rejection(403).map(str::to_owned)
     }
 
     fn listing_task(&self) -> String {

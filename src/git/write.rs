@@ -37,7 +37,7 @@ impl Identity {
         values.map(|(name, value)| (format!("GIT_{role}_{name}"), value))
     }
 
-    fn signature(&self) -> Result<Signature<'static>> {
+    pub(super) fn signature(&self) -> Result<Signature<'static>> {
         Ok(Signature::new(&self.name, &self.email, &Time::new(self.time.as_second(), 0))?)
     }
 }

@@ -1,7 +1,7 @@
 //! The strategy `tags`: earlier releases and the commits since decide, whatever the files say.
 
 use super::choose::{Cause, Choice};
-use super::{Channel, Ignored, Known, Plan, Planner, Reason, Skip, Standing, State};
+use super::{Channel, Ignored, Known, Plan, Planner, Reason, Skip, Standing};
 use crate::commits::Reading;
 use crate::config::numbering::{First, ForceFrom, PrereleaseWhen, Zero};
 use crate::error::{Error, Result};
@@ -42,7 +42,7 @@ impl<'a> Planner<'a> {
     pub(super) fn explain_by_tags(&self, plan: &mut Plan, channel: &Channel) {
         let reading = self.read_since_last(channel);
         plan.ignored = reading.ignored.iter().map(Ignored::from).collect();
-        if let Some(release) = plan.releases.last_mut().filter(|release| release.state == State::New) {
+        if let Some(release) = plan.releases.last_mut().filter(|release| release.state.is_fresh()) {
             release.reasons =
                 reading.changes.iter().filter(|change| change.level > Level::None).map(Reason::from).collect();
         }

@@ -3,7 +3,7 @@
 use super::choose::{Cause, Choice};
 use super::{Decision, Known, Past, Planner, Ties};
 use crate::config::Strategy;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::notes::Dependency;
 use crate::version::{Level, Version};
 
@@ -19,7 +19,10 @@ pub struct Demand {
 /// Decides each package's release, until none asks more of another.
 pub fn settle(planners: &mut [Planner], ties: &Ties) -> Result<Vec<Decision>> {
     let decide = |planner: &Planner| planner.decide().map_err(|error| planner.blame(error));
-    let mut decisions: Vec<Decision> = planners.iter().map(decide).collect::<Result<_>>()?;
+    let mut errors = Vec::new();
+    let mut decisions: Vec<Decision> =
+        planners.iter().filter_map(|it| decide(it).map_err(|error| errors.push(error)).ok()).collect();
+    Error::if_any(errors)?;
     let own_level =
         |(planner, decision): (&Planner, &Decision)| {
             let last = planner.past().latest_final;

@@ -26,7 +26,7 @@ impl Planner<'_> {
         version: &Version,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        if self.config.mode != Mode::Push || self.config.changelog == Some(false) {
+        if self.config.mode == Mode::TagOnly || self.config.changelog == Some(false) {
             return Ok(());
         }
         for mut page in pages.files(warnings)? {
@@ -51,7 +51,7 @@ impl Planner<'_> {
     ) -> Result<Option<Edit>> {
         let project = self.facts.editable();
         // A project whose version comes from its tags gets no commit only to start a changelog.
-        let lives_on_tags = project.is_dynamic && project.files.is_empty();
+        let lives_on_tags = project.is_dynamic && project.files.is_empty() && !self.config.proposes();
         let is_usual = project.has_changelog || self.config.changelog_file.is_some() || !lives_on_tags;
         let mut file = project.changelog.clone();
         if let Some(title) = self.config.changelog_title.as_ref().filter(|_| file.content.trim().is_empty()) {

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
+use super::ReleaseBranch;
 use crate::commits::convention::Evidence;
 use crate::config::Config;
 use crate::error::{Error, Place};
@@ -48,6 +49,8 @@ pub struct Facts {
     pub position: Position,
     pub default_branch: Option<String>,
     pub remote_branch: RemoteBranch,
+    /// Set where a run would keep a release pull request.
+    pub release_branch: Option<ReleaseBranch>,
     /// On any branch, lowest first.
     pub releases: Vec<Known>,
     /// The configuration at the latest release, if that is an earlier commit and may need a build.

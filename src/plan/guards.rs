@@ -9,6 +9,13 @@ use crate::version::{Level, Version};
 
 impl Planner<'_> {
     pub(super) fn guard(&self, choice: &Choice, channel: &Channel, past: Past, unreleased: &Reading) -> Result<()> {
+        let place = self
+            .guard_range(choice, channel, unreleased)
+            .and_then(|()| self.guard_order(choice, channel, past, unreleased));
+        Error::if_any(place.err().into_iter().chain(self.guard_form(choice).err()))
+    }
+
+    fn guard_order(&self, choice: &Choice, channel: &Channel, past: Past, unreleased: &Reading) -> Result<()> {
         let facts = self.facts;
         let Choice { version, cause } = choice;
         let shown = facts.spell(version);
@@ -16,7 +23,6 @@ impl Planner<'_> {
             let free = facts.spell(&self.first_free_above(above));
             format!("force a free version, with `--force {free}` or a commit with the footer `Release-As: {free}`")
         };
-        self.guard_range(choice, channel, unreleased)?;
         if let Some(known) = facts.releases.iter().find(|known| known.version == *version) {
             let (tag, commit) = (&known.tag, known.commit.short());
             let taken = format!("{shown} is taken: {}, but `{tag}` is already on {commit}", culprit(cause, unreleased));
@@ -41,7 +47,7 @@ impl Planner<'_> {
                 .at(file.place())
                 .help(format!("correct that version, or {}", way_out(&declared))));
         }
-        self.guard_form(choice)
+        Ok(())
     }
 
     /// There a version may be lower than another branch's, or than the files'.
@@ -204,7 +210,7 @@ impl Planner<'_> {
         match self.facts.remote_branch {
             RemoteBranch::Missing => unpushed(format!("the remote has no branch `{name}`")),
             // A detached checkout may be anybody's pull request, which must not reach the branch through us.
-            RemoteBranch::Behind(_) if !is_checked_out || !self.config.commits() => {
+            RemoteBranch::Behind(_) if !is_checked_out || !self.config.commits() || self.config.proposes() => {
                 unpushed(format!("the commit {} is not on the remote's `{name}`", self.facts.head.short()))
             }
             _ => None,

@@ -18,6 +18,8 @@ mod joint;
 mod lint;
 mod model;
 mod past_releases;
+mod preflight;
+mod proposal;
 mod publication;
 mod ranges;
 mod releases;
@@ -56,6 +58,8 @@ pub use joint::{Member, plan};
 pub use lint::{LintFacts, Linting, lint};
 pub use model::{Edit, Idle, Ignored, Label, Package, Plan, Reason, Release, Skip, State};
 pub use past_releases::{notes_of, release_named, replay};
+pub use preflight::{Access, Protection, findings, remedy};
+pub use proposal::{COMMENT_BYTES, Chore, Proposal, ReleaseBranch};
 pub use publication::{Publication, REHEARSAL, Target, publication};
 pub use setup::{SetupCommit, coming_version, setup_commits};
 pub use step::{Rank, Step};
@@ -153,7 +157,7 @@ impl<'a> Planner<'a> {
         plan.next = planned.or(decision.left.as_ref().map(|choice| self.label(&choice.version))).or(moved_to);
         plan.skipped = plan.releases.is_empty().then(|| self.why_not(past, plan.next.as_ref()));
         let is_promoted = facts.is_latest_held_back && self.is_on_main_of_several() && self.overtaken_by().is_none();
-        plan.promotions.extend(past.latest.filter(|_| is_promoted).map(|known| known.tag.clone()));
+        plan.chores.extend(past.latest.filter(|_| is_promoted).map(|known| Chore::Promote(known.tag.clone())));
         if self.config.strategy == Strategy::Tags {
             self.explain_by_tags(&mut plan, channel);
         }
@@ -206,18 +210,19 @@ impl<'a> Planner<'a> {
         let (facts, mut past) = (self.facts, self.past());
         let mut begun =
             past.latest.filter(|known| self.is_unfinished(known) && (due.is_some() || self.may_finish(known)));
+        let is_followed = due.is_some_and(|choice| !self.proposes(choice));
         let is_last =
-            |known: &Known| due.is_none() && !others.commit && (known.commit == facts.head || !others.use_checkout);
+            |known: &Known| !is_followed && !others.commit && (known.commit == facts.head || !others.use_checkout);
         // Naming a version is the way past one that the remote will never accept.
         let is_optional = due.is_some_and(|choice| choice.cause.is_exact());
         if let Some(known) = begun.take_if(|known| is_optional && facts.refused_tag.as_ref() == Some(&known.tag)) {
             plan.warnings.push(format!("`{}` stays unfinished, as another version was asked for", known.tag));
             past = self.past_of(facts.head, |other| other.tag_state != TagState::Absent);
         }
-        if let Some(known) = begun.or(past.latest.filter(|known| known.is_from_this_run && due.is_none())) {
+        if let Some(known) = begun.or(past.latest.filter(|known| known.is_from_this_run && !is_followed)) {
             plan.releases.push(Release {
                 is_optional,
-                ..self.resumed(known, is_last(known), updates(&known.version, Some(known)))?
+                ..self.resumed(known, is_last(known), updates(&known.version, Some(known)), &mut plan.warnings)?
             });
         }
         if let Some(known) = begun.filter(|_| due.is_none() && self.request.force.is_some() && plan.move_to.is_none()) {
@@ -237,6 +242,11 @@ impl<'a> Planner<'a> {
         plan.releases.push(release);
         plan.warnings.extend(self.cautions(choice));
         Ok(Some(share))
+    }
+
+    /// A release with no edits needs no pull request.
+    fn proposes(&self, choice: &Choice) -> bool {
+        self.config.proposes() && !choice.cause.makes_no_edits()
     }
 
     /// A run that was overtaken finishes only what it began itself.

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use similar::TextDiff;
 
-use super::Step;
+use super::{Chore, Step};
 use crate::commits::{self, Change};
 use crate::error::Error;
 use crate::history::CommitId;
@@ -27,9 +27,8 @@ pub struct Plan {
     pub build_id: String,
     /// An earlier attempt's release commit, which the checkout moves to first.
     pub move_to: Option<CommitId>,
-    /// The tags of the releases that stop showing as prereleases.
-    pub promotions: Vec<String>,
-    /// What earlier runs began, then the new ones, dependencies first.
+    pub chores: Vec<Chore>,
+    /// What earlier runs began, then the new ones, then the proposed ones; each kind dependencies first.
     pub releases: Vec<Release>,
     /// Why there is no release at all.
     pub skipped: Option<Skip>,
@@ -48,16 +47,31 @@ impl Plan {
 
     /// Every step in its order, with its release's position. All new releases are prepared before the first is pushed.
     pub fn schedule(&self) -> Vec<(usize, &Step)> {
-        let first_new = self.releases.iter().position(|release| release.state == State::New).unwrap_or(usize::MAX);
+        let proposed = self.releases.iter().find(|release| release.state == State::Proposed);
         let mut steps = Vec::new();
         for (position, release) in self.releases.iter().enumerate() {
+            // A proposal is made in the checkout, which only then goes to an earlier release.
+            let leaves = proposed
+                .filter(|it| it.commit != release.commit)
+                .and(release.steps.iter().position(|it| matches!(it, Step::Detach)));
             for (number, step) in release.steps.iter().enumerate() {
-                let is_last = matches!(step, Step::Restore) && release.state == State::New;
-                steps.push(((position >= first_new, number >= release.preparation, is_last), position, step));
+                let stage = (number >= release.preparation, matches!(step, Step::Restore));
+                let rank = match release.state {
+                    State::New => (1, stage),
+                    State::Proposed => (2, stage),
+                    _ if leaves.is_some_and(|first| number >= first) => (3, (false, false)),
+                    _ => (0, (false, false)),
+                };
+                steps.push((rank, position, step));
             }
         }
-        steps.sort_by_key(|&((is_joint, is_late, is_last), ..)| (is_joint, is_joint && is_late, is_last));
+        steps.sort_by_key(|&(rank, ..)| rank);
         steps.into_iter().map(|(_, position, step)| (position, step)).collect()
+    }
+
+    /// The chores that come before the releases, or those that come after them.
+    pub fn chores(&self, are_first: bool) -> impl Iterator<Item = &Chore> {
+        self.chores.iter().filter(move |chore| matches!(chore, Chore::Promote(_)) == are_first)
     }
 }
 
@@ -110,11 +124,18 @@ pub struct Skip {
 #[serde(rename_all = "lowercase")]
 pub enum State {
     New,
+    /// It goes into the release pull request.
+    Proposed,
     Unfinished,
     Complete,
 }
 
 impl State {
+    /// No earlier run has begun it.
+    pub fn is_fresh(self) -> bool {
+        matches!(self, Self::New | Self::Proposed)
+    }
+
     /// Why the plan has a release that is not new.
     pub fn cause(self) -> &'static str {
         if self == Self::Complete {
@@ -147,6 +168,8 @@ pub struct Release {
     /// The commit that gets the tag, unless a step makes one on top of it.
     pub commit: CommitId,
     pub reasons: Vec<Reason>,
+    /// The numbers of the pull requests to tell of it.
+    pub pull_requests: Vec<u64>,
     pub notes: String,
     /// The tag that the notes start from.
     pub notes_start: Option<String>,

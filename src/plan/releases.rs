@@ -2,7 +2,7 @@
 
 use super::choose::Choice;
 use super::sequence::Share;
-use super::{Known, Label, Package, Past, Planner, Reason, Release, State};
+use super::{Destination, Known, Label, Package, Past, Planner, Reason, Release, State, TagState};
 use crate::commits::Reading;
 use crate::config::Strategy;
 use crate::error::Result;
@@ -43,33 +43,58 @@ impl<'a> Planner<'a> {
             pages.map_or_else(|| self.notes(version, is_declared, edition, &reading), |it| it.notes(Some(version)))?;
         let mut release = self.release(version, label, past, &reading, notes, has_changelog);
         release.cause = cause.to_string();
+        release.state = if self.proposes(choice) { State::Proposed } else { State::New };
         self.set_previous(&mut release, version, past);
         let share = self.add_own_steps(&mut release, choice, edits)?;
         Ok((release, share))
     }
 
     /// A release that an earlier run began. `is_last` when no new one follows.
-    pub(super) fn resumed(&self, known: &Known, is_last: bool, dependencies: Vec<Dependency>) -> Result<Release> {
+    pub(super) fn resumed(
+        &self,
+        known: &Known,
+        is_last: bool,
+        dependencies: Vec<Dependency>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Release> {
         let past = self.past_of(known.commit, |other| other.version < known.version && other.counts(self.config));
         let start = past.start_of(&known.version);
         let reading = self.read(known.commit, past, start);
         let edition = self.facts.edition(Some((&known.version, &known.tag, self.facts.time_of(known))), start);
         let edition = Edition { dependencies, ..edition };
-        let notes = match super::pages(self.config, self.facts, None) {
-            Some(pages) => pages.notes(Some(&known.version))?,
-            None => self.notes(&known.version, self.was_declared(known), edition, &reading)?,
+        let was_merged = self.config.proposes();
+        let edited = self.written_notes(&known.version).filter(|_| was_merged);
+        let notes = match (edited, super::pages(self.config, self.facts, None)) {
+            (Some(edited), _) => edited,
+            (None, Some(pages)) => pages.notes(Some(&known.version))?,
+            (None, None) => self.notes(&known.version, self.was_declared(known), edition, &reading)?,
         };
-        let has_changelog = known.is_release_commit && self.facts.project.has_changelog;
+        let is_merged_now = was_merged && known.tag_state == TagState::Absent;
+        warnings.extend(self.understatement(known, past, &reading).filter(|_| is_merged_now));
+        let has_changelog = (known.is_release_commit || was_merged) && self.facts.project.has_changelog;
         let state = if self.is_unfinished(known) { State::Unfinished } else { State::Complete };
         let mut release = Release {
             state,
-            cause: state.cause().to_owned(),
+            cause: if is_merged_now { "its release pull request is merged" } else { state.cause() }.to_owned(),
             commit: known.commit,
             steps: self.resumed_steps(known, is_last)?,
             ..self.release(&known.version, self.label_of(known), past, &reading, notes, has_changelog)
         };
         self.set_previous(&mut release, &known.version, past);
         Ok(release)
+    }
+
+    /// For a pull request that was merged before a run could update it, or whose version somebody lowered.
+    fn understatement(&self, known: &Known, past: Past, reading: &Reading) -> Option<String> {
+        let last = &past.latest_final?.version;
+        let most = if last.major() == 0 && !self.config.major_on_zero { Level::Minor } else { Level::Major };
+        let change = reading.changes.iter().find(|it| it.level.min(most) > known.version.level_above(last))?;
+        Some(format!(
+            "`{}` is released as it was merged, although {} `{}` asks for more",
+            known.tag,
+            change.commit.id.short(),
+            change.line
+        ))
     }
 
     /// With the strategy `tags`, that is the highest other release at its commit, even one that was not built on.
@@ -85,13 +110,20 @@ impl<'a> Planner<'a> {
 
     pub(super) fn was_declared(&self, known: &Known) -> bool {
         let is_in_files = self.facts.project.declared().is_some_and(|(version, _)| version == known.version);
-        known.is_ours && !known.is_release_commit && (is_in_files || self.config.strategy == Strategy::Date)
+        // A merge or a squash of a release pull request need not look like a release commit.
+        let may_be_merged = self.config.proposes() && self.config.strategy != Strategy::Declared;
+        let is_as_it_was = (is_in_files && !may_be_merged) || self.config.strategy == Strategy::Date;
+        known.is_ours && !known.is_release_commit && is_as_it_was
+    }
+
+    fn written_notes(&self, version: &Version) -> Option<String> {
+        let section = Changelog::new(&self.facts.project.changelog).section(version)?;
+        (!section.is_empty()).then(|| section.replace("\r\n", "\n"))
     }
 
     fn notes(&self, version: &Version, is_declared: bool, edition: Edition, reading: &Reading) -> Result<String> {
-        let written = is_declared.then(|| Changelog::new(&self.facts.project.changelog).section(version)).flatten();
-        match written.filter(|section| !section.is_empty()) {
-            Some(section) => Ok(section.replace("\r\n", "\n")),
+        match is_declared.then(|| self.written_notes(version)).flatten() {
+            Some(section) => Ok(section),
             None => self.writer.notes(&Edition { is_unprompted: is_declared, ..edition }, &reading.changes),
         }
     }
@@ -127,6 +159,7 @@ impl<'a> Planner<'a> {
         let is_backport = facts.releases.iter().any(is_higher_final) || (is_maintenance && facts.is_member);
         let is_off_main = is_held_back || is_maintenance || channel.is_some_and(|channel| channel.prerelease.is_some());
         let branch = facts.position.branch().filter(|_| is_off_main).map(str::to_owned);
+        let tells = self.config.release_comments && self.config.tag && facts.destination == Destination::GitHub;
         Release {
             package: Package::new(&facts.package, &facts.project),
             channel: channel.and_then(|channel| channel.name.clone()).or(branch).unwrap_or_default(),
@@ -143,6 +176,7 @@ impl<'a> Planner<'a> {
             is_latest: !version.is_prerelease() && !is_backport && !is_held_back,
             commit: facts.head,
             reasons: reading.changes.iter().filter(|change| change.level > Level::None).map(Reason::from).collect(),
+            pull_requests: if tells { reading.pull_requests() } else { Vec::new() },
             notes_start: past.start_of(version).map(|known| known.tag.clone()),
             notes_ending: ending,
             link: facts.links.as_ref().filter(|_| self.config.hosts_release()).map(|links| links.release(&label.tag)),

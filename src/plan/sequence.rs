@@ -2,8 +2,9 @@
 
 use super::choose::Choice;
 use super::follow_ups::{FollowUps, floating_tags, gates, is_due, is_upload_due};
+use super::proposal::{Proposal, without_skip_marks};
 use super::publication::{check_step, upload_step};
-use super::{Destination, Edit, Known, Label, Planner, Rank, Release, RemoteBranch, Step, TagState};
+use super::{Destination, Edit, Known, Label, Planner, Rank, Release, RemoteBranch, State, Step, TagState};
 use crate::commits::{DECLARED_TRAILER, OMITS_TRAILER, RELEASE_TRAILER};
 use crate::config::{Config, Glob, Mode, Strategy};
 use crate::error::Result;
@@ -74,15 +75,24 @@ impl Planner<'_> {
     /// Gives a new release the steps that are its own, and returns its part in those of all.
     pub(super) fn add_own_steps(&self, release: &mut Release, choice: &Choice, edits: Vec<Edit>) -> Result<Share> {
         let (config, label, project) = (self.config, &release.label, self.facts.editable());
-        let follow_ups = self.follow_ups(&choice.version, label)?;
-        let checks = gates(config, label, self.pushes())?.into_iter().chain(check_step(config, label));
-        let mut steps = self.preparation(checks.collect(), self.hosts());
-        release.preparation = steps.len();
-        steps.extend(follow_ups.record());
-        steps.extend(config.tag.then(|| self.tag_step()));
-        steps.extend(self.hosts().then(|| hosting_steps(config, label, true)).into_iter().flatten());
-        steps.extend(follow_ups.steps());
-        release.steps = steps;
+        let mut checks = gates(config, label, self.pushes())?;
+        if release.state == State::Proposed {
+            checks.retain(|step| matches!(step, Step::Run { .. }));
+            // The merge's run builds what is released.
+            let needs_build = !checks.is_empty() || !config.commit_files.is_empty() || config.commit_staged;
+            release.steps = if needs_build { self.preparation(checks, false) } else { Vec::new() };
+            release.preparation = release.steps.len();
+        } else {
+            let follow_ups = self.follow_ups(&choice.version, label)?;
+            checks.extend(check_step(config, label));
+            let mut steps = self.preparation(checks, self.hosts());
+            release.preparation = steps.len();
+            steps.extend(follow_ups.record());
+            steps.extend(config.tag.then(|| self.tag_step()));
+            steps.extend(self.hosts().then(|| hosting_steps(config, label, true)).into_iter().flatten());
+            steps.extend(follow_ups.steps());
+            release.steps = steps;
+        }
         let makes_edits = !choice.cause.makes_no_edits();
         let extra =
             config.commit_files.iter().filter(|_| makes_edits).map(|glob| glob.seen_from_root(&project.directory));
@@ -117,24 +127,35 @@ impl Planner<'_> {
         let extra: Vec<Glob> = shares.iter().flat_map(|share| share.extra.clone()).collect();
         let takes_drafts = drafted().next().is_some();
         let commits = self.config.commits() && (!paths.is_empty() || !extra.is_empty() || takes_drafts);
-        let mut steps = Vec::new();
-        if commits {
-            let with = |makes_edits: bool| {
-                let alike = releases.iter().zip(shares).filter(|(_, share)| share.makes_edits == makes_edits);
-                alike.map(|(release, _)| &**release).collect::<Vec<_>>()
-            };
-            steps.push(Step::Commit { message: self.commit_message(&with(true), &with(false)), paths, extra });
-        } else if takes_drafts && self.config.mode == Mode::Push {
-            steps.push(Step::Stage { paths, extra });
-        }
+        let with = |makes_edits: bool| {
+            let alike = releases.iter().zip(shares).filter(|(_, share)| share.makes_edits == makes_edits);
+            alike.map(|(release, _)| &**release).collect::<Vec<_>>()
+        };
+        let message = self.commit_message(&with(true), &with(false));
         let (branch, from) = (self.branch(), pushed.unwrap_or(self.remote_tip()));
-        if self.pushes() && (commits || from != self.facts.head) {
-            steps.push(Step::Push { branch, from });
-        } else if self.pushes() && shares.iter().any(|share| share.makes_edits) {
-            steps.push(Step::ConfirmBranch { branch });
+        let is_proposed = releases.iter().any(|release| release.state == State::Proposed);
+        let mut steps = Vec::new();
+        if is_proposed {
+            let own = self.facts.release_branch.clone().unwrap_or_default();
+            let proposal = Box::new(Proposal::new(own, branch.clone(), &message, &with(true)));
+            let commit = Step::Commit { message: without_skip_marks(&message), paths, extra };
+            steps.extend([Step::ConfirmBranch { branch }, commit, Step::Propose(proposal)]);
+        } else {
+            if commits {
+                steps.push(Step::Commit { message, paths, extra });
+            } else if takes_drafts && self.config.mode != Mode::TagOnly {
+                steps.push(Step::Stage { paths, extra });
+            }
+            if self.pushes() && (commits || from != self.facts.head) {
+                steps.push(Step::Push { branch, from });
+            } else if self.pushes() && shares.iter().any(|share| share.makes_edits) {
+                steps.push(Step::ConfirmBranch { branch });
+            }
+            steps.extend(commits.then_some(Step::Advance));
         }
-        steps.extend(commits.then_some(Step::Advance));
-        let (writes, restore) = self.writes(edits, shares.iter().any(|share| share.uses_edits));
+        let (writes, restore) = self.writes(edits, is_proposed || shares.iter().any(|share| share.uses_edits));
+        // A build may have changed files too.
+        let restore = restore.or(is_proposed.then_some(Step::Restore));
         let Some(Release { steps: own, preparation, .. }) = releases.first_mut() else { return };
         own.splice(*preparation..*preparation, steps);
         *preparation += writes.len();
@@ -189,7 +210,10 @@ impl Planner<'_> {
         let is_in_place = is_last && known.commit == self.facts.head;
         let lacks_release = self.lacks_release(known);
         // Without its stamps, an earlier commit would build as another version.
-        let is_stamped = known.is_release_commit || self.was_declared(known) || self.facts.project.files.is_empty();
+        let is_stamped = known.is_release_commit
+            || self.config.proposes()
+            || self.was_declared(known)
+            || self.facts.project.files.is_empty();
         let rebuild = || build_steps(config).into_iter().filter(|_| is_stamped);
         let label = self.label_of(known);
         let mut follow_ups = self.follow_ups(&known.version, &label)?;
@@ -222,6 +246,9 @@ impl Planner<'_> {
             self.is_unpushed(known.commit).then(|| Step::Push { branch: self.branch(), from: self.remote_tip() }),
         );
         if self.lacks_tag(known) {
+            // The commands among them ran for the pull request.
+            let waiting = if self.config.proposes() { gates(config, &label, true)? } else { Vec::new() };
+            steps.extend(waiting.into_iter().filter(|step| !matches!(step, Step::Run { .. })));
             steps.extend(follow_ups.record().into_iter().chain([self.tag_step()]));
         }
         steps.extend(self.hosts().then(|| hosting_steps(config, &label, lacks_release)).into_iter().flatten());
@@ -240,8 +267,8 @@ impl Planner<'_> {
 
     /// The steps that make the edits, and the one that undoes them, if any.
     fn writes(&self, edits: Vec<Edit>, are_used: bool) -> (Vec<Step>, Option<Step>) {
-        // With no commit, the edits serve only the commands and the assets.
-        let is_temporary = self.config.mode == Mode::TagOnly;
+        // With no commit on this branch, the edits serve only the commands, the assets and the pull request.
+        let is_temporary = self.config.mode == Mode::TagOnly || self.config.proposes();
         let edits = if is_temporary && !are_used { Vec::new() } else { edits };
         let restore = (is_temporary && !edits.is_empty()).then_some(Step::Restore);
         let check_out = self.facts.needs_checkout.then_some(Step::Detach);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Edit;
+use super::{Edit, Proposal};
 use crate::config::{Glob, Stage};
 use crate::history::CommitId;
 use crate::version::{TagFormat, Version};
@@ -60,6 +60,8 @@ pub enum Step {
     ConfirmBranch {
         branch: String,
     },
+    /// Puts the commit on the release pull request's branch, and opens or updates that.
+    Propose(Box<Proposal>),
     /// Moves the checkout to the commit that an earlier step made.
     Advance,
     /// Checks an earlier commit out, so that commands and later workflow steps publish that and not what followed it.
@@ -119,6 +121,7 @@ impl Step {
                 | Self::Stage { .. }
                 | Self::Push { .. }
                 | Self::ConfirmBranch { .. }
+                | Self::Propose(_)
                 | Self::Advance
                 | Self::Restore
         )
@@ -136,6 +139,7 @@ impl Step {
             Self::Stage { .. } => "stage",
             Self::Push { .. } => "push",
             Self::ConfirmBranch { .. } => "confirm-branch",
+            Self::Propose(_) => "propose",
             Self::Advance => "advance",
             Self::Detach => "detach",
             Self::TagLocally | Self::TagByPush | Self::TagByApi | Self::SetTag { may_move: false, .. } => "tag",
@@ -174,6 +178,10 @@ impl fmt::Display for Step {
             Self::Stage { .. } => f.write_str("Stage the edits"),
             Self::Push { branch, .. } => write!(f, "Push {}", code(branch)),
             Self::ConfirmBranch { branch } => write!(f, "Confirm that {} has not moved on", code(branch)),
+            Self::Propose(proposal) => match proposal.branch.open {
+                Some(number) => write!(f, "Update the release pull request #{number}"),
+                None => write!(f, "Open a release pull request from {}", code(&proposal.branch.name)),
+            },
             Self::Advance => f.write_str("Move the checkout to the release commit"),
             Self::Detach => f.write_str("Check out the release's commit"),
             Self::TagLocally => f.write_str("Create the tag locally"),

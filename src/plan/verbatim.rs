@@ -171,6 +171,7 @@ impl Planner<'_> {
             reasons: Vec::new(),
             link: facts.links.as_ref().filter(|_| facts.hosts).map(|links| links.release(&label.tag)),
             previous: previous.as_ref().map(|(label, _)| label.version.clone()),
+            pull_requests: Vec::new(),
             notes_start: previous.map(|(label, _)| label.tag),
             notes_ending: "The list goes on in the changelog.".to_owned(),
             notes,

@@ -118,6 +118,10 @@ pub fn warn(text: &str) {
 }
 
 pub fn fail(error: &Error) {
+    error.each().for_each(fail_with);
+}
+
+fn fail_with(error: &Error) {
     to_stderr(&diagnostic::render(error));
     if ANNOTATES.load(Relaxed) {
         let property = |text: &str| escaped(text).replace(':', "%3A").replace(',', "%2C");

@@ -2,15 +2,16 @@
 
 use serde_json::{Value, json};
 
-use super::{Report, move_description, promotion};
-use crate::plan::{Edit, Package, Release, Skip, Step};
+use super::{Report, move_description};
+use crate::plan::{Chore, Edit, Package, Release, Skip, State, Step};
 
 pub(super) const SCHEMA: u32 = 1;
 
 pub fn report(report: &Report) -> Value {
     let plan = &report.plan;
     let release = |(position, release): (usize, &Release)| {
-        let done = report.done.as_ref().and_then(|done| done.get(position));
+        let done =
+            report.done.as_ref().and_then(|done| done.get(position)).filter(|_| release.state != State::Proposed);
         let reason =
             |it: &crate::plan::Reason| json!({"commit": it.commit.to_string(), "bump": it.level, "subject": it.line});
         json!({
@@ -45,14 +46,13 @@ pub fn report(report: &Report) -> Value {
     let resume = plan
         .move_to
         .map(|commit| json!({"kind": "resume", "description": move_description(commit), "commit": commit.to_string()}));
-    let promotions =
-        plan.promotions.iter().map(|tag| json!({"kind": "promote", "tag": tag, "description": promotion(tag)}));
-    let steps = promotions
-        .chain(plan.schedule().into_iter().map(|(position, it)| step(&plan.releases[position].label.tag, it)));
+    let steps = plan.schedule().into_iter().map(|(position, it)| step(&plan.releases[position].label.tag, it));
+    let steps = plan.chores(true).map(chore).chain(steps).chain(plan.chores(false).map(chore));
     json!({
         "schema": SCHEMA,
         "released": report.is_released(),
         "releases": plan.releases.iter().enumerate().map(release).collect::<Value>(),
+        "pull_request": report.pull_request().map(|(number, link)| json!({"number": number, "link": link})),
         "skipped": skipped,
         "ignored": ignored.collect::<Value>(),
         "steps": resume.into_iter().chain(steps).collect::<Value>(),
@@ -66,6 +66,14 @@ fn step(tag: &str, step: &Step) -> Value {
     if let Step::Write(edit) = step {
         value["path"] = edit.path.as_str().into();
         value["diff"] = edit.diff.as_str().into();
+    }
+    value
+}
+
+fn chore(chore: &Chore) -> Value {
+    let mut value = json!({"kind": chore.kind(), "description": chore.to_string()});
+    if let Chore::Promote(tag) = chore {
+        value["tag"] = tag.as_str().into();
     }
     value
 }

@@ -3,14 +3,16 @@
 pub mod console;
 mod diagnostic;
 pub mod json;
+mod preview;
 pub mod summary;
 pub mod text;
 pub mod transcript;
 mod verdict;
 
 use crate::apply::Done;
-use crate::plan::{Idle, Plan, Release, Step};
+use crate::plan::{Idle, Plan, Release, State, Step};
 
+pub use preview::Preview;
 pub use verdict::{Status, Verdict};
 
 /// What a command leaves for the Action to report, even when it then fails.
@@ -36,6 +38,8 @@ pub struct Report {
     pub plan: Plan,
     /// One for each of the plan's releases; `None` when the plan was not applied.
     pub done: Option<Vec<Done>>,
+    /// Set when the plan is for a pull request's merge.
+    pub preview: Option<Preview>,
 }
 
 impl From<Report> for Slot {
@@ -45,11 +49,21 @@ impl From<Report> for Slot {
 }
 
 impl Report {
+    pub fn new(plan: Plan) -> Self {
+        Self { plan, done: None, preview: None }
+    }
+
+    /// The number and the address of the release pull request that this run has left open.
+    pub fn pull_request(&self) -> Option<&(u64, String)> {
+        self.done.iter().flatten().find_map(|done| done.pull_request.as_ref())
+    }
+
     /// The releases that were made, or for a plan that was not applied, that would be.
     pub fn releases(&self) -> Vec<(&Release, Option<&Done>)> {
         let done = |position: usize| self.done.as_ref().and_then(|done| done.get(position));
         let all = self.plan.releases.iter().enumerate().map(|(position, release)| (release, done(position)));
-        all.filter(|(_, done)| done.is_none_or(|done| done.is_complete)).collect()
+        all.filter(|(release, done)| done.is_none_or(|done| done.is_complete && release.state != State::Proposed))
+            .collect()
     }
 
     pub fn is_released(&self) -> bool {
@@ -77,10 +91,6 @@ fn by_strength(release: &Release) -> Vec<&crate::plan::Reason> {
 
 fn move_description(commit: crate::history::CommitId) -> String {
     format!("Move the checkout to {}, the release commit of an earlier attempt", commit.short())
-}
-
-fn promotion(tag: &str) -> String {
-    format!("Stop showing {} as a prerelease, as it has reached this branch", crate::notes::code_span(tag))
 }
 
 /// The steps to list after the release at `position`, each with the tag that it is for if that needs saying.

@@ -1,11 +1,11 @@
 //! The plan, and what became of it, as a job summary in Markdown.
 
 use super::console::plain;
-use super::{Report, by_strength, capped, diagnostic, move_description, promotion, steps_after};
+use super::{Preview, Report, by_strength, capped, diagnostic, move_description, steps_after};
 use crate::error::Error;
 use crate::history::CommitId;
 use crate::notes::{self, Links, code_span};
-use crate::plan::{Bump, Edit, Release, Step};
+use crate::plan::{Bump, COMMENT_BYTES, Edit, Release, State, Step};
 
 /// Rows of a table, and lines of a diff.
 const LIMIT: usize = 200;
@@ -15,16 +15,20 @@ const NOTES_BYTES: usize = 100_000;
 
 pub fn report(report: &Report) -> String {
     let plan = &report.plan;
-    let mut blocks = Vec::new();
+    let mut blocks = report.preview.as_ref().map(|preview| preview.sentences.clone()).unwrap_or_default();
     if let Some(skip) = &plan.skipped {
         blocks.extend([format!("## {}: nothing to release", text(&plan.package.name)), text(&skip.reason)]);
     }
     blocks.extend(plan.move_to.map(move_description));
-    blocks.extend(plan.promotions.iter().map(|tag| promotion(tag)));
+    blocks.extend(plan.chores(true).map(ToString::to_string));
     for (position, release) in plan.releases.iter().enumerate() {
         let done = report.done.as_ref().and_then(|done| done.get(position));
         let name = text(&format!("{} {}", release.package.name, release.label.version));
         blocks.push(match done {
+            Some(_) if release.state == State::Proposed => {
+                let place = report.pull_request().map(|(number, link)| format!(" in [#{number}](<{link}>)"));
+                format!("## Proposed {name}{}", place.unwrap_or_default())
+            }
             Some(done) if !done.is_complete => format!("## {name} stays a draft"),
             Some(done) => {
                 format!("## Released {}", done.link.as_ref().map_or(name.clone(), |link| format!("[{name}](<{link}>)")))
@@ -38,6 +42,7 @@ pub fn report(report: &Report) -> String {
             plan.links.as_ref(),
         ));
     }
+    blocks.extend(plan.chores(false).map(|chore| format!("Then: {chore}")));
     let idle = super::idle(plan)
         .map(|it| [&it.package.name, it.current.as_deref().unwrap_or_default(), &it.skip.reason].map(cell));
     blocks.extend(table("No release", ["Package", "Version", "Why"], idle.collect()));
@@ -47,6 +52,13 @@ pub fn report(report: &Report) -> String {
     let warnings = plan.warnings.iter().cloned().chain(plan.obstacles.iter().map(diagnostic::sentence));
     blocks.extend(warnings.map(|warning| format!("> [!WARNING]\n> {}", text(&warning))));
     notes::shortened(&blocks.join("\n\n"), MAX_BYTES, "The summary is cut short here.") + "\n"
+}
+
+/// For a comment.
+pub fn preview(Preview { sentences, notes }: &Preview) -> String {
+    let sections = notes.iter().map(|(name, notes)| format!("## {}\n\n{notes}", text(name)));
+    let blocks: Vec<String> = sentences.iter().cloned().chain(sections).collect();
+    notes::shortened(&blocks.join("\n\n"), COMMENT_BYTES, "The list goes on in the job's summary.")
 }
 
 pub fn bump(bump: &Bump) -> String {
@@ -66,7 +78,7 @@ pub fn failure(title: &str, error: &Error) -> String {
 }
 
 pub(super) fn error_block(error: &Error) -> String {
-    fenced("text", &diagnostic::sentence(error))
+    fenced("text", &error.each().map(diagnostic::sentence).collect::<Vec<_>>().join("\n\n"))
 }
 
 fn release_blocks(release: &Release, steps: Vec<(String, &Step)>, notes: &str, links: Option<&Links>) -> Vec<String> {

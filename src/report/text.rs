@@ -5,7 +5,7 @@ use std::fmt::Write;
 use anstyle::{AnsiColor, Style};
 
 use super::console::{self, DIM, plain};
-use super::{by_strength, capped, move_description, promotion, steps_after};
+use super::{by_strength, capped, move_description, steps_after};
 use crate::plan::{Bump, Edit, Plan, Release, Step};
 use crate::version::Level;
 
@@ -21,7 +21,7 @@ pub fn plan(plan: &Plan) -> String {
     if let Some(commit) = plan.move_to {
         page.line(format!("{}\n", move_description(commit)));
     }
-    plan.promotions.iter().for_each(|tag| page.line(format!("{}\n", plain(&promotion(tag)))));
+    plan.chores(true).for_each(|chore| page.line(format!("{}\n", plain(&chore.to_string()))));
     if let Some(skip) = &plan.skipped {
         let current = plan.current.as_ref().map(|current| format!(" {}", current.version)).unwrap_or_default();
         page.line(format!("{BOLD}{package}{current}{BOLD:#}: nothing to release\n  {}", plain(&skip.reason)));
@@ -38,6 +38,7 @@ pub fn plan(plan: &Plan) -> String {
         }
         page.steps(steps_after(plan, position));
     }
+    page.section("Then", plan.chores(false).map(|chore| plain(&chore.to_string())).collect());
     page.text
 }
 

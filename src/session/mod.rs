@@ -15,6 +15,7 @@ use crate::environment::{Environment, Secret, variable};
 use crate::error::{Error, Result};
 use crate::forge::{Address, Forge, GitHub, Trust};
 use crate::git::{Identity, Remote, Repo, Signing};
+use crate::history::CommitId;
 use crate::index::Login;
 use crate::notes::Templates;
 use crate::report::console;
@@ -142,6 +143,11 @@ impl Session {
 
     pub fn config(&self) -> &Config {
         &self.settings.config
+    }
+
+    /// The commit that a plan starts from.
+    pub fn head(&self) -> Result<CommitId> {
+        self.request.trial_merge.map_or_else(|| self.repo.head(), Ok)
     }
 
     /// Points an error at this package: by its setting's line, and in a workspace by its name.

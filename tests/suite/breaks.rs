@@ -74,6 +74,18 @@ pub fn at_every_request(
     least_writes: usize,
     assert_done: &dyn Fn(&World, &str, &Checkout, Finished),
 ) {
+    at_every_request_of(("released", "true", "false"), way, make_world, job, least_writes, assert_done);
+}
+
+/// For a job whose `output` is `done` when it has done its work, and `undone` when it has not.
+pub fn at_every_request_of(
+    (output, done, undone): (&str, &str, &str),
+    way: Break,
+    make_world: &dyn Fn() -> World,
+    job: &dyn Fn(&Checkout, bool) -> Job,
+    least_writes: usize,
+    assert_done: &dyn Fn(&World, &str, &Checkout, Finished),
+) {
     let intact = make_world();
     job(&intact.checkout(), false).run().ok();
     let requests = intact.github.take_requests();
@@ -97,16 +109,16 @@ pub fn at_every_request(
         let first = job(&checkout, false).run_and(|child| send_pid.send(Pid::from_child(child)).unwrap());
         match way {
             Break::Killed => assert_eq!(first.code, None),
-            Break::ReplyLost => assert_done(&world, &original, &checkout, first.ok().sets(&[("released", "true")])),
+            Break::ReplyLost => assert_done(&world, &original, &checkout, first.ok().sets(&[(output, done)])),
             Break::Outage | Break::ReplyLostThenOutage => {
-                first.exits(3).sets(&[("released", "false")]);
+                first.exits(3).sets(&[(output, undone)]);
                 assert_eq!(checkout.git("status --porcelain"), "");
             }
         }
 
         world.github.heal();
         let checkout = world.checkout_at(&original);
-        assert_done(&world, &original, &checkout, job(&checkout, true).run().ok().sets(&[("released", "true")]));
+        assert_done(&world, &original, &checkout, job(&checkout, true).run().ok().sets(&[(output, done)]));
     }
 }
 

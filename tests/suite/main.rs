@@ -21,6 +21,7 @@ mod lint;
 mod maintenance;
 mod network;
 mod on_merge;
+mod protected;
 mod psr;
 mod races;
 mod refusals;

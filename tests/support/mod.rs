@@ -9,7 +9,7 @@ pub mod standin;
 mod world;
 
 pub use job::{Checkout, Finished, Job, parse_outputs};
-pub use pull::PullRequest;
+pub use pull::{PullRequest, Way};
 pub use standin::http::Response;
 pub use standin::{Fault, READ_TOKEN, TOKEN};
 pub use world::{Author, World, pyproject};

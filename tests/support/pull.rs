@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::standin::{End, Pull, REPOSITORY};
-use super::{Checkout, Job, World};
+use super::{Checkout, Job, World, git};
 
 pub struct PullRequest<'a> {
     world: &'a World,
@@ -20,17 +20,67 @@ impl World {
         };
         let (head, base) = (end(self.author.git("branch --show-current")), end("main".into()));
         let number = self.github.state().pulls.len() as u64 + 1;
-        self.author.git(&format!("push -q --force origin HEAD:refs/pull/{number}/head"));
-        self.author.git("switch -q --detach main");
-        self.author.git(&format!("merge -q --no-ff -X theirs -m Merge {}", head.commit));
-        self.author.git(&format!("push -q --force origin HEAD:refs/pull/{number}/merge"));
-        self.author.git("switch -q main");
-        self.github.state().pulls.push(Pull { number, title: title.into(), labels: Vec::new(), head, base });
-        PullRequest { world: self, number }
+        self.github.state().pulls.push(Pull { number, title: title.into(), head, base, ..Pull::default() });
+        self.pull_request(number).with_refs()
+    }
+
+    /// One that is there, brought up to date with its branch.
+    pub fn pull_request(&self, number: u64) -> PullRequest<'_> {
+        let pull = PullRequest { world: self, number };
+        let branch = pull.get().head.branch;
+        if !branch.starts_with("tagwright/") {
+            return pull;
+        }
+        self.author.git(&format!("fetch -q origin {branch}"));
+        pull.edit(|pull| pull.head.commit = self.author.git("rev-parse FETCH_HEAD"))
     }
 }
 
+/// GitHub's three ways to merge.
+#[derive(Clone, Copy, Debug)]
+pub enum Way {
+    Merge,
+    /// With the title alone for a message, which leaves the least trace.
+    Squash,
+    Rebase,
+}
+
 impl<'a> PullRequest<'a> {
+    /// With the refs that GitHub makes. The author ends on `main`.
+    pub fn with_refs(self) -> Self {
+        let (author, number, tip) = (&self.world.author, self.number, self.get().head.commit);
+        author.git(&format!("push -q --force origin {tip}:refs/pull/{number}/head"));
+        author.git("switch -q --detach main");
+        author.git(&format!("merge -q --no-ff -X theirs -m Merge {tip}"));
+        author.git(&format!("push -q --force origin HEAD:refs/pull/{number}/merge"));
+        author.git("switch -q main");
+        self
+    }
+
+    /// Merges and closes it, and gives the new tip of `main`.
+    pub fn merge_by(&self, way: Way) -> String {
+        let (author, Pull { number, title, head, .. }) = (&self.world.author, self.get());
+        let run = |arguments: &[&str]| drop(git::bytes(&author.0, arguments, b""));
+        match way {
+            Way::Merge => run(&[
+                "merge",
+                "--no-ff",
+                "-m",
+                &format!("Merge pull request #{number} from acme/{}\n\n{title}", head.branch),
+                &head.commit,
+            ]),
+            Way::Squash => {
+                run(&["merge", "--squash", &head.commit]);
+                run(&["commit", "--allow-empty", "-m", &format!("{title} (#{number})")]);
+            }
+            Way::Rebase => run(&["cherry-pick", &format!("main..{}", head.commit)]),
+        }
+        let merge = author.play(&[]).head();
+        let pull = &mut self.world.github.state().pulls[number as usize - 1];
+        (pull.is_closed, pull.merge_commit) = (true, Some(merge.clone()));
+        merge
+    }
+
     pub fn get(&self) -> Pull {
         self.world.github.state().pulls[self.number as usize - 1].clone()
     }

@@ -4,7 +4,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::standin::{REPOSITORY, Release, StandIn};
+use super::standin::{Protection, REPOSITORY, Release, StandIn};
 use super::{Checkout, git};
 
 pub struct World {
@@ -183,11 +183,24 @@ impl World {
 
     /// Installs a hook that refuses the refs that match a shell pattern, in GitHub's words.
     pub fn protect(&self, pattern: &str) {
+        self.refuse(pattern, "true", Protection::Classic);
+    }
+
+    /// Protects `main` against the token, over git and the API. The author's pushes stand for merges, and pass.
+    pub fn guard_main(&self, protection: Protection) {
+        self.github.state().protection = Some(protection);
+        self.refuse("refs/heads/main", "[ -n \"$REMOTE_USER\" ]", protection);
+    }
+
+    fn refuse(&self, pattern: &str, condition: &str, protection: Protection) {
         let hook = self.remote.join("hooks/update");
-        let refusal = "echo \"error: GH006: Protected branch update failed for $1.\"; \
-            echo 'error: Changes must be made through a pull request.'; exit 1";
+        let refusal = format!(
+            "echo \"error: GH006: Protected branch update failed for $1.\"; echo 'error: {}'; exit 1",
+            protection.refusal()
+        );
         std::fs::create_dir_all(hook.parent().unwrap()).unwrap();
-        std::fs::write(&hook, format!("#!/bin/sh\ncase $1 in {pattern}) {refusal};; esac\n")).unwrap();
+        std::fs::write(&hook, format!("#!/bin/sh\n{condition} || exit 0\ncase $1 in {pattern}) {refusal};; esac\n"))
+            .unwrap();
         std::fs::set_permissions(hook, PermissionsExt::from_mode(0o755)).unwrap();
     }
 

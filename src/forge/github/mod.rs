@@ -1,6 +1,8 @@
 //! GitHub: releases as on any forge, and the tags, checks and pull requests that only it is asked about.
 
 mod checks;
+mod commits;
+mod protection;
 mod pulls;
 mod releases;
 mod tags;
@@ -12,6 +14,8 @@ use crate::config::Network;
 use crate::environment::Secret;
 use crate::error::Result;
 use crate::net::retry;
+
+pub use pulls::NewPull;
 
 pub struct GitHub {
     pub(super) api: Client,

@@ -50,7 +50,7 @@ impl<'a> Packages<'a> {
         let repo = &session.repo;
         let snapshot = match session.configuring_commit() {
             None if intent == Intent::Edit => repo.working_snapshot()?,
-            commit => repo.snapshot(commit.map_or_else(|| repo.head(), Ok)?)?,
+            commit => repo.snapshot(session.request.trial_merge.or(commit).map_or_else(|| repo.head(), Ok)?)?,
         };
         let directories = workspace::members(&snapshot, &session.directory, session.config())?;
         if directories.is_empty() {

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::http::{Request, Response};
-use super::{Check, Pull, REPOSITORY, checks, pulls, shapes};
+use super::{Check, Protection, Pull, REPOSITORY, checks, shapes};
 use crate::support::git;
 
 #[derive(Default)]
@@ -18,6 +18,10 @@ pub struct State {
     /// Where uploads go, if not below `/api/uploads` on the same server.
     pub upload_server: Option<String>,
     pub pulls: Vec<Pull>,
+    /// As the repository's settings do by default.
+    pub forbids_pulls: bool,
+    /// Of `main`.
+    pub protection: Option<Protection>,
     /// Every commit has these.
     pub checks: Vec<Check>,
     /// Reading needs no token.
@@ -65,7 +69,7 @@ fn not_found() -> Response {
     Response::error(404, "Not Found")
 }
 
-fn invalid(resource: &str, field: &str, code: &str, message: Option<&str>) -> Response {
+pub fn invalid(resource: &str, field: &str, code: &str, message: Option<&str>) -> Response {
     let mut error = json!({"resource": resource, "field": field, "code": code});
     message.into_iter().for_each(|message| error["message"] = message.into());
     Response::json(
@@ -86,7 +90,7 @@ impl Api<'_> {
         let found = match (request.method.as_str(), &parts[..], below("uploads").is_some()) {
             ("POST", ["releases", id, "assets"], true) => position(id).map(|at| self.upload(at, request)),
             (_, _, true) => None,
-            (_, ["pulls" | "issues", ..], _) => pulls::serve(self.url, &mut self.state.pulls, request, &parts),
+            (_, ["pulls" | "issues", ..], _) => self.serve_pulls(request, &parts),
             ("GET", ["commits", sha, kind @ ("status" | "check-runs")], _) => {
                 let are_runs = *kind == "check-runs";
                 let all = checks::items(self.url, sha, &self.state.checks, are_runs);
@@ -119,12 +123,12 @@ impl Api<'_> {
                     self.state.releases[at].assets.iter().map(|it| shapes::asset(self.url, it)).collect(),
                 )
             }),
-            _ => None,
+            _ => self.serve_branches(request, &parts),
         };
         found.unwrap_or_else(not_found)
     }
 
-    fn git(&self, arguments: &[&str], input: &str) -> Option<String> {
+    pub(super) fn git(&self, arguments: &[&str], input: &str) -> Option<String> {
         let output = git::feed(&mut git::command(self.git_directory, arguments), input.as_bytes());
         output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim_end().to_owned())
     }
@@ -133,7 +137,7 @@ impl Api<'_> {
         shapes::release(self.url, self.state.upload_server.as_deref().unwrap_or(self.url), release)
     }
 
-    fn page(&self, request: &Request, items: Vec<Value>) -> Response {
+    pub(super) fn page(&self, request: &Request, items: Vec<Value>) -> Response {
         self.page_in(request, &items, |page| page)
     }
 
@@ -188,7 +192,7 @@ impl Api<'_> {
         }
     }
 
-    fn git_ref(&self, name: &str) -> Option<Value> {
+    pub(super) fn git_ref(&self, name: &str) -> Option<Value> {
         let sha = self.git(&["show-ref", "--verify", "--hash", name], "")?;
         let object = json!({"type": self.git(&["cat-file", "-t", &sha], ""), "sha": sha, "url": self.url});
         Some(json!({"ref": name, "node_id": "REF", "url": self.url, "object": object}))

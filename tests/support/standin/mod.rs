@@ -5,6 +5,7 @@
 
 mod api;
 mod backend;
+mod branches;
 mod checks;
 mod gitea;
 mod gitlab;
@@ -22,6 +23,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 
 pub use api::{Asset, Release, State};
+pub use branches::Protection;
 pub use checks::Check;
 use http::{Request, Response};
 pub use pulls::{End, Pull};

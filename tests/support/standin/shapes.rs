@@ -94,18 +94,31 @@ pub fn pull(url: &str, pull: &Pull) -> Value {
     };
     let links = "comments commits statuses html issue review_comments review_comment self";
     let own = json!({
-        "id": pull.number, "node_id": "PR", "number": pull.number, "title": pull.title, "state": "open", "url": url,
+        "id": pull.number, "node_id": "PR", "number": pull.number, "title": pull.title, "url": url, "body": pull.body, "html_url": format!("{url}/{REPOSITORY}/pull/{}", pull.number),
+        "state": if pull.is_closed { "closed" } else { "open" }, "merged": pull.merge_commit.is_some(),
+        "merge_commit_sha": pull.merge_commit, "merged_at": pull.merge_commit.as_ref().map(|_| TIME),
         "labels": pull.labels.iter().map(label).collect::<Value>(), "head": end(&pull.head), "base": end(&pull.base),
         "user": user(url), "author_association": "CONTRIBUTOR", "mergeable": true, "mergeable_state": "clean",
         "created_at": TIME, "updated_at": TIME, "_links": filled(json!({}), links, "", json!({"href": url})),
     });
-    let own = filled(
-        own,
-        "comments commits diff html issue patch review_comment review_comments statuses",
-        "_url",
-        url.into(),
-    );
+    let own =
+        filled(own, "comments commits diff issue patch review_comment review_comments statuses", "_url", url.into());
     let own = filled(own, "additions changed_files comments commits deletions review_comments", "", 0.into());
-    let own = filled(own, "locked merged maintainer_can_modify", "", false.into());
-    filled(own, "assignee body closed_at merge_commit_sha merged_at merged_by milestone auto_merge", "", Value::Null)
+    let own = filled(own, "locked maintainer_can_modify", "", false.into());
+    filled(own, "assignee closed_at merged_by milestone auto_merge", "", Value::Null)
+}
+
+pub fn comment(url: &str, (id, body): &(u64, String)) -> Value {
+    let own =
+        json!({"id": id, "node_id": "IC", "body": body, "user": user(url), "created_at": TIME, "updated_at": TIME});
+    filled(own, "url html_url issue_url", "", url.into())
+}
+
+pub fn branch(url: &str, name: &str, sha: &str, is_protected: bool) -> Value {
+    let inner = json!({"author": null, "committer": null, "comment_count": 0, "message": "", "tree": {"sha": sha, "url": url}, "url": url});
+    let commit = json!({"sha": sha, "node_id": "C", "commit": inner, "author": {}, "committer": {}, "parents": []});
+    json!({
+        "name": name, "commit": filled(commit, "url html_url comments_url", "", url.into()), "_links": {"html": url, "self": url},
+        "protected": is_protected, "protection": {"enabled": is_protected}, "protection_url": url,
+    })
 }
