@@ -119,6 +119,16 @@ fn runner_gets_its_checkout_back_from_a_failure_and_reruns() {
 }
 
 #[test]
+fn runner_gets_a_clean_checkout_back_from_a_cancelled_step() {
+    for signal in ["INT", "TERM"] {
+        let world = World::released(&format!("build-command = 'mkdir dist; kill -{signal} 1; sleep 60'"), &["feat: a"]);
+        let checkout = runners(world.checkout());
+        assert_eq!(run_step(&checkout, "1", 130)["released"], "false");
+        checkout.assert_clean_at(&world.author.head());
+    }
+}
+
+#[test]
 fn runner_releases_a_sparse_and_filtered_checkout() {
     let world = World::released(SETTINGS, &["feat: a"]);
     let checkout = runners(world.clone_with("--sparse --filter=blob:none --depth=1"));

@@ -13,6 +13,8 @@ use crate::workspace;
 
 const MAX_ASSETS: usize = 1000;
 const MAX_ASSET_BYTES: u64 = 2 << 30;
+const LFS_POINTER: &[u8] = b"version https://git-lfs.github.com/spec/";
+const MAX_POINTER_BYTES: u64 = 1024;
 
 /// Files that GitHub would take, each with a name of its own.
 #[derive(Default)]
@@ -34,6 +36,12 @@ impl Files {
                     if size == 0 { "empty" } else { "too big" }
                 ),
                 "an asset must be neither empty nor 2 GiB or more",
+            ));
+        }
+        if size < MAX_POINTER_BYTES && fs_err::read(&file)?.starts_with(LFS_POINTER) {
+            return Err(bad(
+                format!("the asset `{path}` is only git LFS's pointer to the file"),
+                "check out with `lfs: true`",
             ));
         }
         match self.0.iter().find(|other| other.file_name() == file.file_name()) {
@@ -79,7 +87,13 @@ impl Run<'_> {
                     "build the files first, or correct the pattern",
                 ));
             }
-            paths.iter().try_for_each(|path| self.assets.add(&root, path, &planned))?;
+            match paths.iter().try_for_each(|path| self.assets.add(&root, path, &planned)) {
+                Err(error) if self.copy.is_some() => {
+                    self.leave_as_draft(&error.message);
+                    return Ok(());
+                }
+                added => added?,
+            }
         }
         let count = self.assets.0.len();
         self.assets.add_optional(self.session, &root, optional, &planned)?;

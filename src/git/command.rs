@@ -147,7 +147,7 @@ pub fn fetch_promised(repo: &Repo, object: CommitId) -> Result<()> {
         return Ok(());
     }
     Err(Error::remote(format!("the checkout lacks the object {object}, and git cannot fetch it"))
-        .help("check out without `filter` and `sparse-checkout`, or with `persist-credentials: true`"))
+        .help(super::unusual::REFETCH))
 }
 
 pub(super) fn git(root: &Path) -> Command {

@@ -8,6 +8,7 @@ mod signing;
 mod snapshot;
 mod staging;
 mod transport;
+mod unusual;
 mod worktree;
 mod write;
 
@@ -50,6 +51,9 @@ impl From<git2::Error> for Error {
         let failed = Self::usage(format!("cannot use the git repository: {}", error.message()));
         match error.code() {
             _ if error.message().contains("sdir") => failed.help("run `git sparse-checkout set --no-sparse-index`"),
+            _ if error.message().contains("'link'") => {
+                failed.help("run `git -c core.splitIndex=false update-index --no-split-index`")
+            }
             ErrorCode::Locked => failed.help("if no other git process is running, delete the `.lock` file in `.git`"),
             _ => failed.help("try a fresh checkout"),
         }
@@ -83,9 +87,7 @@ impl Repo {
         let inner = Repository::discover(start).map_err(|error| match error.code() {
             ErrorCode::NotFound => Error::usage(format!("`{}` is not in a git repository", start.display()))
                 .help("run `actions/checkout` first, with git 2.18 or newer installed, or name a repository with `-C`"),
-            _ => Error::usage(format!("cannot open the git repository: {}", error.message())).help(
-                "tagwright reads SHA-1 repositories with the `files` ref format, as `actions/checkout` makes them",
-            ),
+            _ => unusual::unreadable(&error),
         })?;
         let root =
             inner.workdir().ok_or_else(|| Error::usage("the repository is bare").help("run in a clone of it"))?;

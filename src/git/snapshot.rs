@@ -39,7 +39,12 @@ impl Repo {
     pub fn working_text(&self, path: &str) -> Result<Option<Text>> {
         let file = inside(&self.root, path)?;
         let read = || Text::decode(&relative(&self.root, &fs_err::canonicalize(&file)?), &fs_err::read(&file)?);
-        file.is_file().then(read).transpose()
+        if file.is_file() { read().map(Some) } else { self.left_out_text(path) }
+    }
+
+    /// HEAD's file, if a sparse checkout leaves it out. Settings that were missed would give another version.
+    pub fn left_out_text(&self, path: &str) -> Result<Option<Text>> {
+        if self.is_sparse() && self.is_left_out(path)? { self.snapshot(self.head()?)?.text(path) } else { Ok(None) }
     }
 
     /// What `git add --all` would commit, but with the line ends that the files have on disk.

@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use git2::build::{CheckoutBuilder, TreeUpdateBuilder};
-use git2::{ErrorCode, IndexEntryExtendedFlag, Repository, Status};
+use git2::{ErrorCode, IndexEntryExtendedFlag, ObjectType, Repository, Status};
 
 use super::{Repo, oid};
 use crate::error::{Error, Result};
@@ -17,7 +17,8 @@ impl Repo {
             Err(error) if error.code() == ErrorCode::NotFound => Status::CURRENT,
             status => status?,
         };
-        if status == Status::CURRENT || (status == Status::WT_DELETED && self.is_left_out(path)?) {
+        let is_left_out = status == Status::WT_DELETED && self.is_left_out(path)?;
+        if status == Status::CURRENT || is_left_out || self.is_unchanged_once_converted(path) {
             return Ok(None);
         }
         let file = self.root.join(path);
@@ -36,6 +37,7 @@ impl Repo {
     /// Writes a file as git would check it out, with the line ends that the checkout uses.
     pub fn write_file(&self, path: &str, content: &[u8]) -> Result<()> {
         let head = self.tree(self.head()?)?;
+        self.require_outside_submodules(&head, path)?;
         let mut update = TreeUpdateBuilder::new();
         update.upsert(path, self.inner.blob(content)?, self.mode_of(&head, path));
         let tree = self.inner.find_object(update.create_updated(&self.inner, &head)?, None)?;
@@ -64,13 +66,17 @@ impl Repo {
     pub fn advance(&self, target: CommitId, is_expendable: impl Fn(&str) -> bool) -> Result<()> {
         self.can_advance(target, is_expendable)?;
         let paths = self.changed_paths(self.head()?, target)?;
-        self.check_out(self.tree(target)?.as_object(), paths.iter().map(String::as_str), true)?;
-        let mut index = self.inner.index()?;
-        for path in paths.iter().map(Path::new) {
-            // The checkout skips a file that has the right content already, and its index entry with it.
-            if self.root.join(path).is_file() { index.add_path(path) } else { index.remove_path(path) }?;
+        if !self.switch_by_git(target, &paths)? {
+            let tree = self.tree(target)?;
+            self.check_out(tree.as_object(), paths.iter().map(String::as_str), true)?;
+            let mut index = self.inner.index()?;
+            for path in paths.iter().map(Path::new) {
+                // The checkout skips a file that has the right content already, and its index entry with it.
+                let is_there = tree.get_path(path).is_ok_and(|entry| entry.kind() == Some(ObjectType::Blob));
+                if is_there { index.add_path(path) } else { index.remove_path(path) }?;
+            }
+            index.write()?;
         }
-        index.write()?;
         self.inner.head()?.set_target(oid(target), "tagwright: release")?;
         Ok(())
     }
@@ -94,6 +100,7 @@ impl Repo {
 
     /// Checks `commit` out in the empty `directory`, as a repository that borrows our objects.
     pub fn check_out_copy(&self, commit: CommitId, tag: Option<&str>, directory: &Path) -> Result<()> {
+        self.fetch_files(commit)?;
         let git_directory = Repository::init(directory)?.path().to_owned();
         let objects = self.common_directory().join("objects");
         fs_err::write(git_directory.join("objects/info/alternates"), objects.as_os_str().as_encoded_bytes())?;

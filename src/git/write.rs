@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use git2::build::TreeUpdateBuilder;
-use git2::{AttrCheckFlags, FileMode, Signature, Time};
+use git2::{FileMode, Signature, Time};
 
 use super::{Repo, Signing, id, oid};
 use crate::error::{Error, Result};
@@ -82,12 +82,9 @@ impl Repo {
         let mut update = TreeUpdateBuilder::new();
         for path in paths {
             let file = self.root.join(path);
-            if let Ok(Some(filter)) = self.inner.get_attr(Path::new(path), "filter", AttrCheckFlags::default()) {
-                return Err(Error::usage(format!(
-                    "`{path}` goes through the git filter `{filter}`, which tagwright cannot run"
-                ))
-                .help("keep it out of the release commit, or take it out of the filter in `.gitattributes`"));
-            } else if file.is_file() {
+            self.require_unconverted(path)?;
+            self.require_outside_submodules(&base, path)?;
+            if file.is_file() {
                 update.upsert(path, self.inner.blob_path(&file)?, self.mode_of(&base, path));
             } else if base.get_path(Path::new(path)).is_ok() && !self.is_left_out(path)? {
                 update.remove(path);

@@ -36,12 +36,18 @@ impl Sources {
         let Some(commit) = self.commit else {
             let read =
                 |file: std::path::PathBuf| Text::decode(&workspace::relative(&repo.root, &file), &fs_err::read(&file)?);
-            let text = |path: &str| Some(repo.root.join(path)).filter(|it| it.is_file()).map(read).transpose();
+            let text = |path: &str| match repo.root.join(path) {
+                file if file.is_file() => read(file).map(Some),
+                _ => repo.left_out_text(path),
+            };
             let names = |directory: &str| {
                 let entries = std::fs::read_dir(repo.root.join(directory)).into_iter().flatten().flatten();
                 let mut names: Vec<String> =
                     entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+                let head = repo.is_sparse().then(|| repo.snapshot(repo.head()?)).and_then(Result::ok);
+                names.extend(head.iter().flat_map(|head| head.files_in(directory)));
                 names.sort();
+                names.dedup();
                 names
             };
             return config::load(

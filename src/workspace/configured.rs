@@ -44,7 +44,7 @@ impl Search<'_> {
     pub(super) fn add_phrase(&mut self, rule: &Replacement) -> Result<()> {
         let missing = || {
             Error::usage(format!("`{}`, which is to have the version replaced, does not exist", rule.path))
-                .help("commit it, or correct the path, which cannot be a glob")
+                .help("commit it, or correct the path, which cannot be a glob or lie in a submodule")
         };
         match self.read_named(&rule.path).and_then(|text| text.ok_or_else(missing)) {
             Ok(text) => self.project.phrases.push(Phrase { text, rule: rule.clone() }),
@@ -60,7 +60,7 @@ impl Search<'_> {
         let new = is_overwritten(rule).then_some(Text::empty(&join(&self.project.directory, path)?));
         let text = self.read_named(path)?.or(new).ok_or_else(|| {
             Error::usage(format!("the version file `{path}` does not exist, or is not in the commit"))
-                .help("commit it, or correct the path, which cannot be a glob")
+                .help("commit it, or correct the path, which cannot be a glob or lie in a submodule")
         })?;
         let files = places_in(&text, rule)?;
         if files.is_empty() && !rule.is_optional() {

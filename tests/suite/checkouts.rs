@@ -22,7 +22,7 @@ pub fn import(world: &World, count: usize, describe: impl Fn(usize) -> (String, 
 }
 
 /// Stores a credential as `actions/checkout` does.
-fn persist(checkout: &Checkout, token: &str) {
+pub fn persist(checkout: &Checkout, token: &str) {
     let header = format!("AUTHORIZATION: basic {}", BASE64_STANDARD.encode(format!("x-access-token:{token}")));
     git::bytes(
         &checkout.path,

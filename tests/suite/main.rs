@@ -20,6 +20,7 @@ mod init;
 mod lint;
 mod maintenance;
 mod network;
+mod odd_checkouts;
 mod on_merge;
 mod protected;
 mod psr;

@@ -2,8 +2,10 @@
 
 use std::sync::mpsc;
 
-use crate::support::World;
+use rustix::process::{Pid, Signal, kill_process};
+
 use crate::support::standin::Release;
+use crate::support::{Fault, World};
 
 #[test]
 fn of_two_merges_close_together_the_second_run_releases_both() {
@@ -46,6 +48,45 @@ fn two_runs_at_once_on_one_commit_make_one_release() {
         runs.into_iter().for_each(|run| drop(run.ok()));
         assert_eq!(world.subjects_since(&world.author.head()), "chore(release): 1.0.1");
         assert_eq!(world.published("v1.0.1").assets.len(), 1);
+    }
+}
+
+#[test]
+fn two_runs_at_once_agree_in_every_mode() {
+    for settings in ["mode = 'tag-only'", "verified-commits = true", "mode = 'pull-request'"].repeat(2) {
+        let world = World::released(settings, &["fix: a"]);
+        let jobs = ["one", "two"].map(|name| world.checkout().action(&[("git_committer_name", name)]));
+        let runs = std::thread::scope(|scope| jobs.map(|job| scope.spawn(|| job.run())).map(|run| run.join().unwrap()));
+        runs.into_iter().for_each(|run| drop(run.ok()));
+        let counts = [world.github.releases().len(), world.github.state().pulls.len()];
+        assert_eq!(counts, if settings.contains("pull") { [0, 1] } else { [1, 0] }, "{settings}");
+        assert!(world.subjects_since(&world.author.head()).lines().count() <= 1);
+    }
+}
+
+#[test]
+fn a_signal_at_any_request_leaves_a_clean_checkout_that_finishes_the_release() {
+    for (broken, signal) in (0..).zip([Signal::INT, Signal::TERM].into_iter().cycle()) {
+        let world = World::released("assets = ['pyproject.toml']", &["fix: a"]);
+        let (send_pid, receive_pid) = mpsc::channel();
+        world.github.intercept(move |_, number| match number == broken {
+            true => {
+                kill_process(receive_pid.recv().unwrap(), signal).unwrap();
+                Fault::LoseReply(Box::new(|| ()))
+            }
+            false => Fault::None,
+        });
+        let checkout = world.checkout();
+        let run = checkout.job("release").run_and(|child| send_pid.send(Pid::from_child(child)).unwrap());
+        if world.github.take_requests().len() <= broken {
+            assert!(broken > 8);
+            break;
+        }
+        run.exits(130).says(&["interrupted"]);
+        assert_eq!(checkout.git("status --porcelain"), "", "request {broken}");
+        checkout.run("release").ok();
+        assert_eq!(world.published("v1.0.1").assets.len(), 1);
+        checkout.assert_clean_at("v1.0.1");
     }
 }
 

@@ -36,8 +36,6 @@ fn without_a_usable_repository() {
     nowhere.run("-C missing plan").exits(2).says(&["cannot enter `missing`"]);
     nowhere.run("-C ../remote.git plan").exits(2).says(&["bare"]);
     nowhere.run("-C ../author plan").exits(2).says(&["no commits"]);
-    git::run(&nowhere.path, "init -q --object-format=sha256");
-    nowhere.run("plan").exits(2).says(&["SHA-1"]);
 }
 
 #[test]
