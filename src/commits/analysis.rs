@@ -10,10 +10,12 @@ use crate::config::{Matcher, Wildcard};
 use crate::history::{Commit, CommitId};
 use crate::version::Level;
 
+const OUTSIDE: &str = "outside the convention";
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Analysis {
-    /// Its groups are `fields`, in their order.
+    /// Its groups are `fields`: by name if they have names, else in their order.
     header: Matcher,
     fields: Vec<String>,
     /// As `header`, for one that marks a breaking change.
@@ -22,6 +24,11 @@ pub struct Analysis {
     /// A first line that matches is passed over, and the next is the header.
     #[serde(skip_serializing_if = "Option::is_none")]
     merge: Option<Matcher>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    merge_fields: Vec<String>,
+    /// A line that matches starts the footer, as a breaking change's note does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    footer: Option<Matcher>,
     /// The words that start a breaking change's note, in any letter case.
     #[serde(default)]
     breaking_words: Vec<String>,
@@ -35,6 +42,9 @@ pub struct Analysis {
     /// For a commit that none of `rules` is about.
     #[serde(default)]
     fallback_rules: Vec<Rule>,
+    /// Further readings of each commit; the highest bump counts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    also: Vec<Analysis>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,7 +53,7 @@ struct Rule {
     bump: Level,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     when: BTreeMap<String, Wildcard>,
-    /// Fields that the message must lack.
+    /// Fields that the message has a place for, and leaves out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     without: Vec<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -54,7 +64,10 @@ struct Rule {
 
 #[derive(Default)]
 struct Message {
-    fields: HashMap<String, String>,
+    /// `None` for one that is left out. A header that does not match has no place for its fields.
+    fields: HashMap<String, Option<String>>,
+    /// The header's last field.
+    description: Option<String>,
     note: Option<String>,
     /// The header and the hash.
     reverts: Option<(String, String)>,
@@ -63,6 +76,22 @@ struct Message {
 impl Analysis {
     /// `commits` come parents first.
     pub fn read<'a>(&self, commits: &[&'a Commit]) -> Reading<'a> {
+        let mut reading = Reading::default();
+        for (&commit, verdict) in commits.iter().zip(self.verdicts(commits)) {
+            let reason = match &verdict {
+                Ok(change) if change.level > Level::None => None,
+                Ok(change) if change.kind.is_empty() => Some(OUTSIDE.to_owned()),
+                Ok(change) => Some(format!("no rule gives this `{}` a release", change.kind)),
+                Err(reason) => Some(reason.clone()),
+            };
+            reading.ignored.extend(reason.map(|reason| Ignored { commit, reason }));
+            reading.changes.extend(verdict.ok().filter(|change| change.level > Level::None || !commit.is_merge()));
+        }
+        reading
+    }
+
+    /// Each commit's change, or why it has none.
+    fn verdicts<'a>(&self, commits: &[&'a Commit]) -> Vec<Result<Change<'a>, String>> {
         let mut reasons: HashMap<CommitId, String> = HashMap::new();
         let mut messages = Vec::new();
         let mut open_reverts: HashMap<(String, String), CommitId> = HashMap::new();
@@ -70,8 +99,8 @@ impl Analysis {
             let message = self.parse(commit);
             if self.skip.as_ref().is_some_and(|skip| skip.is_match(&commit.message)) {
                 reasons.insert(commit.id, "asks to be skipped".to_owned());
-            } else if let Some(revert) =
-                open_reverts.remove(&(message.field("header").trim().to_owned(), commit.id.to_string()))
+            } else if let Some(revert) = open_reverts
+                .remove(&(message.field("header").unwrap_or_default().trim().to_owned(), commit.id.to_string()))
             {
                 reasons.extend(super::reverts::pair(commit.id, revert));
             } else if let Some(target) = message.reverts.clone() {
@@ -79,35 +108,30 @@ impl Analysis {
             }
             messages.push(message);
         }
-        let mut reading = Reading::default();
-        for (&commit, message) in commits.iter().zip(messages.iter().rev()) {
-            let change =
-                (!reasons.contains_key(&commit.id) && !commit.message.is_empty()).then(|| self.change(commit, message));
-            let reason = match &change {
-                Some(change) if change.level > Level::None => None,
-                Some(change) if !change.kind.is_empty() => {
-                    Some(format!("no rule gives this `{}` a release", change.kind))
-                }
-                _ => Some(reasons.remove(&commit.id).unwrap_or("outside the convention".to_owned())),
-            };
-            reading.ignored.extend(reason.map(|reason| Ignored { commit, reason }));
-            reading.changes.extend(change.filter(|change| change.level > Level::None || !commit.is_merge()));
+        let verdict = |(&commit, message): (&&'a Commit, &Message)| match reasons.remove(&commit.id) {
+            Some(reason) => Err(reason),
+            None if commit.message.is_empty() => Err(OUTSIDE.to_owned()),
+            None => Ok(self.change(commit, message)),
+        };
+        let mut verdicts: Vec<_> = commits.iter().zip(messages.iter().rev()).map(verdict).collect();
+        let level = |verdict: &Result<Change, String>| verdict.as_ref().map_or(Level::None, |change| change.level);
+        for analysis in &self.also {
+            let pairs = verdicts.iter_mut().zip(analysis.verdicts(commits));
+            pairs.filter(|(own, other)| level(other) > level(own)).for_each(|(own, other)| *own = other);
         }
-        reading
+        verdicts
     }
 
     fn change<'a>(&self, commit: &'a Commit, message: &Message) -> Change<'a> {
-        let first =
-            |names: &[&str]| names.iter().find_map(|name| message.fields.get(*name)).filter(|it| !it.is_empty());
-        let described = self.fields.last().filter(|name| message.fields.get(*name) != Some(&commit.message));
-        let described = described.and_then(|name| first(&[name])).map_or(commit.subject(), String::as_str);
-        let (description, pull_request) = without_pull_request(described);
+        let first = |names: &[&str]| names.iter().find_map(|name| message.field(name));
+        let (description, pull_request) =
+            without_pull_request(message.description.as_deref().unwrap_or(commit.subject()));
         let level = message.level(&self.rules).or_else(|| message.level(&self.fallback_rules)).unwrap_or_default();
         let kind = first(&["type", "tag"]).map(|kind| kind.to_lowercase());
         Change {
             line: commit.subject().to_owned(),
             kind: kind.or(message.reverts.as_ref().map(|_| "revert".to_owned())).unwrap_or_default(),
-            scope: first(&["scope", "component"]).cloned(),
+            scope: first(&["scope", "component"]).map(str::to_owned),
             description: description.to_owned(),
             breaking: message.note.clone(),
             is_retold: false,
@@ -119,31 +143,41 @@ impl Analysis {
 
     fn parse(&self, commit: &Commit) -> Message {
         let mut message = Message::default();
+        // As git has it, until the header's pattern gives another.
+        let subject: Vec<&str> = commit.message.lines().map(str::trim_end).take_while(|it| !it.is_empty()).collect();
+        message.set("subject", Some(&subject.join(" ")));
+        message.set("message", Some(&commit.message));
+        message.set("hash", Some(&commit.id.to_string()));
+        message.set("author.name", Some(&commit.author));
+
         let mut lines = commit.message.lines().filter(|line| !line.trim_start().starts_with("gpg:")).peekable();
-        if lines.next_if(|line| self.merge.as_ref().is_some_and(|merge| merge.is_match(line))).is_some() {
-            while lines.next_if(|line| line.trim().is_empty()).is_some() {}
-        }
-        let header = lines.next().unwrap_or_default();
+        let merged = lines.peek().and_then(|line| self.merge.as_ref()?.fields(line, &self.merge_fields));
+        message.set("merge", lines.next_if(|_| merged.is_some()));
+        while lines.next_if(|line| merged.is_some() && line.trim().is_empty()).is_some() {}
+        message.set_groups(&self.merge_fields, merged);
+        let header = message.field("header").or_else(|| lines.next()).unwrap_or_default().to_owned();
+        message.set("header", Some(header.as_str()).filter(|it| !it.is_empty()));
+        let groups = |pattern: &Matcher| pattern.fields(&header, &self.fields).filter(|_| !header.is_empty());
+        let breaking = self.breaking_header.as_ref().and_then(groups);
+
         // From a line such as `---` on, nothing is a note.
         let below: Vec<&str> =
             lines.take_while(|line| !(line.len() > 2 && line.starts_with('-') && line.ends_with('-'))).collect();
         let note = below.iter().enumerate().find_map(|(number, line)| Some((number, self.note_in(line)?)));
-        let (body, footer) = below.split_at(note.map_or(below.len(), |(number, _)| number));
-        let breaking = self.breaking_header.as_ref().and_then(|pattern| pattern.groups(header));
-        message.note = note.map(|(_, first)| [&[first], &footer[1..]].concat().join("\n").trim().to_owned());
-        message.note = message.note.or(breaking.as_ref().map(|_| String::new()));
-
-        let whole =
-            [("message", commit.message.clone()), ("header", header.to_owned()), ("hash", commit.id.to_string())];
-        let parts = [("body", body), ("footer", footer)]
-            .map(|(name, lines)| (name, lines.join("\n").trim_matches('\n').to_owned()));
-        let others = whole.into_iter().chain(parts).chain([("author.name", commit.author.clone())]);
-        message.fields.extend(others.filter(|(_, text)| !text.is_empty()).map(|(name, text)| (name.to_owned(), text)));
-        for (name, group) in self.fields.iter().zip(breaking.or_else(|| self.header.groups(header)).unwrap_or_default())
-        {
-            message.fields.extend(group.filter(|text| !text.is_empty()).map(|text| (name.clone(), text.to_owned())));
+        let told = note.map(|(number, first)| [&[first], &below[number + 1..]].concat().join("\n").trim().to_owned());
+        message.note = told.or(breaking.as_ref().map(|_| String::new()));
+        let starts_footer =
+            |line: &&str| self.note_in(line).is_some() || self.footer.as_ref().is_some_and(|it| it.is_match(line));
+        let (body, footer) = below.split_at(below.iter().position(starts_footer).unwrap_or(below.len()));
+        for (name, lines) in [("body", body), ("footer", footer)] {
+            message.set(name, Some(lines.join("\n").trim_matches('\n')).filter(|_| !lines.is_empty()));
         }
-        let reverted = self.revert.as_ref().and_then(|pattern| pattern.groups(&commit.message));
+
+        let parsed = breaking.or_else(|| groups(&self.header));
+        let last = parsed.as_ref().and_then(|groups| *groups.last()?);
+        message.description = last.filter(|text| !text.is_empty()).map(str::to_owned);
+        message.set_groups(&self.fields, parsed);
+        let reverted = self.revert.as_ref().and_then(|pattern| pattern.fields(&commit.message, &["header", "hash"]));
         let group = |groups: &[Option<&str>], number: usize| {
             groups.get(number).copied().flatten().unwrap_or_default().trim().to_owned()
         };
@@ -157,15 +191,25 @@ impl Analysis {
         let is_separator = |c: char| c == ':' || c.is_whitespace();
         self.breaking_words.iter().find_map(|word| {
             let (start, rest) = line.split_at_checked(word.trim().len())?;
-            (start.eq_ignore_ascii_case(word.trim()) && rest.starts_with(is_separator))
+            (rest.starts_with(is_separator) && start.to_lowercase() == word.trim().to_lowercase())
                 .then(|| rest.trim_start_matches(is_separator))
         })
     }
 }
 
 impl Message {
-    fn field(&self, name: &str) -> &str {
-        self.fields.get(name).map_or("", String::as_str)
+    fn field(&self, name: &str) -> Option<&str> {
+        self.fields.get(name)?.as_deref().filter(|text| !text.is_empty())
+    }
+
+    fn set(&mut self, name: &str, text: Option<&str>) {
+        self.fields.insert(name.to_owned(), text.map(str::to_owned));
+    }
+
+    fn set_groups(&mut self, names: &[String], groups: Option<Vec<Option<&str>>>) {
+        for (name, group) in names.iter().zip(groups.unwrap_or_default()) {
+            self.set(name, group.filter(|text| !text.is_empty()));
+        }
     }
 
     /// A higher bump replaces a lower one. `none` replaces any but `major`, and is replaced by any that follows.
@@ -173,8 +217,8 @@ impl Message {
         let is_about = |rule: &&Rule| {
             (!rule.breaking || self.note.is_some())
                 && (!rule.revert || self.reverts.is_some())
-                && rule.when.iter().all(|(name, glob)| self.fields.get(name).is_some_and(|text| glob.matches(text)))
-                && !rule.without.iter().any(|name| self.fields.contains_key(name))
+                && rule.when.iter().all(|(name, glob)| self.field(name).is_some_and(|text| glob.matches(text)))
+                && rule.without.iter().all(|name| self.fields.get(name) == Some(&None))
         };
         let bumps = rules.iter().filter(is_about).map(|rule| rule.bump);
         bumps.reduce(|level, next| if next == Level::None && level < Level::Major { next } else { level.max(next) })

@@ -20,6 +20,9 @@ pub struct BranchGroup {
     channel: Option<Naming>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_bump: Option<Level>,
+    /// Why a run on such a branch fails.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refuse: Option<String>,
 }
 
 /// Text that may be made from the branch's name.
@@ -35,14 +38,20 @@ enum Naming {
     Replaced {
         replace: Matcher,
         with: String,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        once: bool,
     },
+    /// Each takes the result of the one before as the name.
+    Steps(Vec<Naming>),
 }
 
 impl Naming {
     fn for_branch(&self, name: &str) -> String {
         match self {
             Self::Text(text) => text.replace("{name}", name),
-            Self::Replaced { replace, with } => replace.replace_all(name, with),
+            Self::Replaced { replace, with, once: true } => replace.replace_first(name, with),
+            Self::Replaced { replace, with, once: false } => replace.replace_all(name, with),
+            Self::Steps(steps) => steps.iter().fold(name.to_owned(), |name, step| step.for_branch(&name)),
         }
     }
 

@@ -121,9 +121,15 @@ impl Matcher {
         self.0.is_match(name).unwrap_or(false)
     }
 
-    /// The groups of the first match.
-    pub fn groups<'a>(&self, text: &'a str) -> Option<Vec<Option<&'a str>>> {
-        Some(self.0.captures(text).ok()??.iter().skip(1).map(|group| Some(group?.as_str())).collect())
+    /// The groups of the first match for `names`: by name if any group has one, else in their order.
+    pub fn fields<'a>(&self, text: &'a str, names: &[impl AsRef<str>]) -> Option<Vec<Option<&'a str>>> {
+        let (found, is_named) = (self.0.captures(text).ok()??, self.0.capture_names().any(|name| name.is_some()));
+        let group = |name: &str, number: usize| if is_named { found.name(name) } else { found.get(number) };
+        Some(names.iter().zip(1..).map(|(name, number)| Some(group(name.as_ref(), number)?.as_str())).collect())
+    }
+
+    pub fn replace_first(&self, text: &str, with: &str) -> String {
+        self.0.try_replacen(text, 1, with).map_or(text.to_owned(), String::from)
     }
 
     pub fn replace_all(&self, text: &str, with: &str) -> String {

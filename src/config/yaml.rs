@@ -26,6 +26,18 @@ pub fn parse<T: DeserializeOwned + Default>(text: &str) -> Result<T, (String, Sp
     })
 }
 
+/// With the entries that each `<<` key brings in.
+pub fn merged(values: serde_json::Value) -> Result<serde_json::Value, (String, Span)> {
+    let fault = |error: serde_yaml::Error| (error.to_string(), 0..0);
+    let (mut values, mut before) = (serde_yaml::to_value(values).map_err(fault)?, None);
+    // One pass leaves the `<<` of a mapping that is itself merged.
+    while before.as_ref() != Some(&values) {
+        before = Some(values.clone());
+        values.apply_merge().map_err(fault)?;
+    }
+    serde_yaml::from_value(values).map_err(fault)
+}
+
 /// The top-level keys of a block mapping.
 pub fn keys(text: &str) -> Vec<(String, Span)> {
     let mut start = 0;

@@ -13,7 +13,7 @@ pub struct Channel {
     pub max_bump: Option<Level>,
     /// Its position in `branch-groups`.
     pub group: usize,
-    /// Why the branch's name gives no token or no range.
+    /// Why its group refuses the branch, or its name gives no token or no range.
     pub fault: Option<String>,
     /// For a prerelease that is asked for on a branch that makes none by itself.
     token: Option<Token>,
@@ -39,8 +39,12 @@ impl Channel {
             let (position, group) =
                 found.ok_or_else(|| format!("`{name}` is not a release branch: no branch group matches it"))?;
             let (token, line) = (group.token(name), group.range(name));
-            let fault =
-                token.clone().err().or(line.clone().err()).map(|fault| format!("for the branch `{name}`, {fault}"));
+            let fault = group
+                .refuse
+                .clone()
+                .or(token.clone().err())
+                .or(line.clone().err())
+                .map(|fault| format!("for the branch `{name}`, {fault}"));
             let token = token.ok().flatten().or(config.prerelease_token.clone());
             return Ok(Self {
                 prerelease: group.prerelease.then(|| token.clone().unwrap_or_default()),

@@ -17,7 +17,7 @@ struct Branch<'a> {
 impl Branch<'_> {
     /// Neither for maintenance nor for prereleases.
     fn is_for_releases(&self) -> bool {
-        self.channel.line.is_none() && self.channel.prerelease.is_none()
+        self.channel.line.is_none() && self.channel.prerelease.is_none() && self.channel.fault.is_none()
     }
 }
 
@@ -78,13 +78,29 @@ impl<'a> Planner<'a> {
         }
         let merged =
             self.past().latest_final.zip(channel.line).filter(|(known, line)| known.version >= line.bounds().1);
-        match merged.filter(|_| !branches.is_empty()) {
+        match merged.filter(|(known, _)| self.is_from_another_channel(known, channel, &branches)) {
             Some((known, line)) => refuse(
                 format!("`{}` was merged into this branch, and is outside {line}", known.tag),
                 "take that merge out of the branch, and cherry-pick the fixes instead",
             ),
             None => Ok(()),
         }
+    }
+
+    /// Whether `known` was released on another branch, for other users than this maintenance branch's.
+    fn is_from_another_channel(&self, known: &Known, channel: &Channel, branches: &[Branch]) -> bool {
+        let (history, own) = (&self.facts.history, self.facts.position.branch());
+        let Some(main) = branches.iter().find(|it| it.is_for_releases()) else { return false };
+        let could_release =
+            |it: &&Branch| it.is_for_releases() || it.channel.line.is_some_and(|line| line.contains(&known.version));
+        let holder = branches.iter().filter(could_release).find(|it| history.ancestry([it.tip]).contains(known.commit));
+        // A shallow checkout may lack the other branch's history, but shows the merge.
+        let is_merged = || history.first_parents(self.facts.head).all(|id| id != known.commit);
+        let origin = holder.or_else(|| is_merged().then_some(main));
+        origin.is_some_and(|origin| {
+            let usual = if origin.name == main.name { "" } else { origin.name };
+            Some(origin.channel.name.as_deref().unwrap_or(usual)) != channel.name.as_deref().or(own)
+        })
     }
 
     /// Why `version` is not this branch's to release, if another branch stands in the way.
@@ -101,7 +117,9 @@ impl<'a> Planner<'a> {
         let highest_below =
             lower.iter().filter_map(|branch| self.releases_on(branch).pop()).max_by_key(|it| &it.version);
         let above = next.map_or(Vec::new(), |branch| self.releases_on(branch));
-        let first_above = above.iter().find(|it| highest_below.is_none_or(|below| it.version > below.version));
+        let first_above = above
+            .iter()
+            .find(|it| highest_below.map_or(!it.version.is_prerelease(), |below| it.version > below.version));
         let next_name = next.map_or("", |branch| branch.name);
         if let Some(known) = first_above.filter(|known| *version >= known.version) {
             return Some(format!("`{next_name}` has `{}`, and this branch has to stay below that", known.tag));

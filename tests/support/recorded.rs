@@ -39,7 +39,14 @@ pub fn compare(program: &str, cases: Vec<Case>) {
 /// Commits are empty unless a step names their files, and messages are kept as they are.
 pub fn world_of(case: &Value) -> World {
     let world = World::empty(None);
-    let run = |arguments: &[&str], input: &str| drop(git::bytes(&world.author.0, arguments, input.as_bytes()));
+    // The recording's clock, so that like commits differ and the hashes in reverts fit.
+    let clock = std::cell::Cell::new(1_700_000_120);
+    let run = |arguments: &[&str], input: &str| {
+        let now = format!("{} +0000", clock.replace(clock.get() + 60));
+        let dates = [("GIT_AUTHOR_DATE", &now), ("GIT_COMMITTER_DATE", &now)];
+        let output = git::feed(git::command(&world.author.0, arguments).envs(dates), input.as_bytes());
+        assert!(output.status.success(), "git {arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
+    };
     let commit = |message: &str| {
         run(&["add", "-A"], "");
         run(&["commit", "-q", "--allow-empty", "--allow-empty-message", "--cleanup=verbatim", "-F", "-"], message);
@@ -56,7 +63,7 @@ pub fn world_of(case: &Value) -> World {
             .as_array()
             .into_iter()
             .flatten()
-            .for_each(|path| _ = world.author.write(path.as_str().unwrap(), number.to_string()));
+            .for_each(|path| _ = world.author.write(path.as_str().unwrap(), format!("# {number}\n")));
         match (text("commit"), text("tag"), text("branch"), text("switch")) {
             (Some(message), ..) => commit(message),
             (_, Some(name), ..) if step["annotated"] == true => run(&["tag", "-m", name, name], ""),

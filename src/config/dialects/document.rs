@@ -41,14 +41,15 @@ impl Document {
 
     /// For a file whose name need not tell. What only looks like JSON may still be YAML.
     pub fn of_json_or_yaml(file: Text) -> Result<Self> {
-        let is_json = file.path.ends_with(".json") || serde_json::from_str::<Value>(&file.content).is_ok();
+        let is_json = (file.path.ends_with(".json") && !file.content.trim().is_empty())
+            || serde_json::from_str::<Value>(&file.content).is_ok();
         Self::of_syntax(file, if is_json { Syntax::Json } else { Syntax::Yaml })
     }
 
     fn of_syntax(file: Text, syntax: Syntax) -> Result<Self> {
         let text = &file.content;
         let root = match syntax {
-            Syntax::Yaml => yaml::parse(text),
+            Syntax::Yaml => yaml::parse(text).and_then(yaml::merged),
             Syntax::Json => serde_json::from_str(text).map_err(|error| {
                 let start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
                 (error.to_string(), start..start + error.column())

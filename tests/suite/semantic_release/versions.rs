@@ -24,6 +24,11 @@ fn the_real_tools_answers_hold_in_a_shallow_checkout_and_a_full_one() {
     assert_recorded(include_str!("../../recorded/semantic-release.jsonl"), 33);
 }
 
+#[test]
+fn the_real_tools_answers_hold_for_unusual_options_and_histories() {
+    assert_recorded(include_str!("../../recorded/semantic-release-edges.jsonl"), 45);
+}
+
 #[track_caller]
 fn next(world: &World, directory: &str) -> String {
     world.checkout().run(&format!("-C {directory} next --tag")).ok().stdout.trim().to_owned()
@@ -88,8 +93,57 @@ fn a_note_tells_which_channel_a_prerelease_is_of() {
 }
 
 #[test]
+fn a_token_is_made_from_the_branchs_name() {
+    let rows = [
+        (r"${name.replace(/\//g, '-').replace(/_/g, `-`)}", "f-a-b-c"),
+        (r"dev-${name.replace(/[/_]/g, '')}", "dev-fabc"),
+        (r"${name.replace(/^f\/(\w)\w*/, '$1rc')}", "arc"),
+        (r"${name.replace(/[/_]/, 'x').replaceAll('_', '.')}", "fxa.b.c"),
+    ];
+    for (token, wanted) in rows {
+        let config = serde_json::json!({"branches": ["main", {"name": "f/*", "prerelease": token}]});
+        let world = released(&config.to_string(), &[">f/a_b_c", "fix: a"]);
+        assert_eq!(next(&world, "."), format!("v1.0.1-{wanted}.1"));
+    }
+}
+
+#[test]
+fn an_unusable_entry_stops_only_its_own_branch() {
+    let rows = [
+        ("range: '^1.0.0'", "is not a range"),
+        ("prerelease: '${name.toLowerCase()}'", "is JavaScript"),
+        ("prerelease: rc, channel: '${name.toLowerCase()}'", "is JavaScript"),
+    ];
+    for (entry, fault) in rows {
+        let config = format!("branches: [{{name: other, {entry}}}, main]");
+        let on_main = released(&config, &["!branch other", "fix: a"]);
+        on_main.checkout().run("next").ok().says(&["1.0.1", "this branch cannot release"]);
+        released(&config, &[">other", "fix: a"]).checkout().run("next").exits(1).says(&["the branch `other`", fault]);
+    }
+}
+
+#[test]
+fn a_merge_from_above_is_refused_on_a_maintenance_branch_after_main_moved_on() {
+    let steps = ["!branch 1.0.x", "feat: a", "@v1.1.0", ">1.0.x", "<main Merge it", ">main", "fix: b", ">1.0.x"];
+    let world = released("{}", &steps);
+    for checkout in [world.checkout(), world.clone_with("-q")] {
+        checkout.run("next").exits(1).says(&["`v1.1.0` was merged into this branch"]);
+    }
+}
+
+#[test]
+fn null_switches_off_a_part_of_the_preset() {
+    let rows = [("noteKeywords", "fix: a\n\nBREAKING CHANGE: b"), ("breakingHeaderPattern", "fix!: a")];
+    for (key, message) in rows {
+        let config = format!("{{preset: conventionalcommits, parserOpts: {{{key}: null}}}}");
+        assert_eq!(next(&released(&config, &[message]), "."), "v1.0.1", "{key}");
+    }
+}
+
+#[test]
 fn migrate_gives_the_same_releases() {
-    let config = "plugins: [['@semantic-release/commit-analyzer', {releaseRules: [{type: docs, release: minor}]}]]";
+    let config = "{branches: [main, {name: a, prerelease: 'x${name.replace(/a/, `b`)}'}], plugins: [commit-analyzer, \
+        ['@semantic-release/commit-analyzer', {releaseRules: [{type: docs, release: minor}]}]]}";
     let world = released(config, &["docs: a", "@v1.1.0", "fix: b"]);
     let checkout = world.clone_with("-q");
     let native = checkout.run("migrate").ok().says(&["the two configurations agree on 2"]).stdout;

@@ -5,19 +5,17 @@ use std::sync::LazyLock;
 use regex::Regex;
 use serde_json::{Value, json};
 
-use super::{Translator, template};
-use crate::config::Wildcard;
+use super::{Translator, pattern, template};
 use crate::config::dialects::{Document, Node};
-use crate::error::Result;
+use crate::config::{BranchGroup, Wildcard};
+use crate::error::{Error, Result};
 
 const RANGE: &str = r"\d+(?:\.(?:\d+|[xX]))?\.[xX]$";
 
-/// The one piece of JavaScript that the tool's manual puts there.
+/// A call of the one method that the tool's manual puts there.
 static REPLACE: LazyLock<Option<Regex>> = LazyLock::new(|| {
-    Regex::new(
-        r#"^\$\{\s*name\.replace(All)?\(\s*(?:/(.+)/([gi]*)|["']([^"']+)["'])\s*,\s*["']([^"']*)["']\s*\)\s*\}$"#,
-    )
-    .ok()
+    let (regex, text) = (r"/((?:\\.|\[(?:\\.|[^\]\\])*\]|[^/\\\[])+)/([gi]*)", r#"["'`]([^"'`\\]*)["'`]"#);
+    Regex::new(&format!(r"^\s*\.replace(All)?\(\s*(?:{regex}|{text})\s*,\s*{text}\s*\)")).ok()
 });
 
 fn defaults() -> Value {
@@ -30,7 +28,10 @@ fn defaults() -> Value {
 impl Translator<'_> {
     pub(super) fn branches(&mut self) -> Result<()> {
         let usual = Document::of_values("the defaults", "", defaults());
-        let list = self.options.get("branches").or(self.options.get("branch")).unwrap_or(usual.root());
+        let list = self.options.get("branches").unwrap_or(usual.root());
+        if let Some(old) = self.options.get("branch") {
+            self.out.warnings.push(format!("{}: the key `branch` has no effect; `branches` replaced it", old.place()));
+        }
         let prefix = self.options.get("branchRangePrefix").map(|node| node.text().map(regex::escape)).transpose()?;
         let mut groups = Vec::new();
         for entry in list.one_or_more() {
@@ -39,15 +40,25 @@ impl Translator<'_> {
             let name = name.ok_or_else(|| entry.error("this branch has no `name`").help("add it"))?;
             let pattern = Wildcard::regex(name.text()?);
             let mut group = json!({"match": pattern});
-            if let Some(channel) = entry.get("channel") {
-                group["channel"] = if channel.value == false { "".into() } else { naming(&channel)? };
-            }
             let given = |key| entry.get(key).filter(|node| node.value != false);
+            if let Some(channel) = entry.get("channel") {
+                if channel.value.is_boolean() {
+                    group["channel"] = "".into();
+                } else if given("range").or(given("prerelease")).is_some() {
+                    self.name_or_refuse(&mut group, "channel", &channel);
+                } else {
+                    // A release branch bounds the others, so it cannot be left out.
+                    group["channel"] = naming(&channel)?;
+                }
+            }
             if let Some(range) = given("range") {
-                group["range"] = naming(&range)?;
+                self.name_or_refuse(&mut group, "range", &range);
             } else if let Some(token) = given("prerelease") {
                 group["prerelease"] = true.into();
-                group["token"] = if token.value == true { "{name}".into() } else { naming(&token)? };
+                match token.value == true {
+                    true => group["token"] = "{name}".into(),
+                    false => self.name_or_refuse(&mut group, "token", &token),
+                }
             } else {
                 // Of the branches that one glob names, some may be for maintenance.
                 let plain = ("", json!("{name}"));
@@ -64,6 +75,23 @@ impl Translator<'_> {
         self.set("branch-groups", groups, "branches");
         Ok(())
     }
+
+    /// A value that is of no use stops only the branches that it is for, which need not exist.
+    fn name_or_refuse(&mut self, group: &mut Value, key: &str, node: &Node) {
+        let checked = |value: Value| match serde_json::from_value::<BranchGroup>(json!({"match": "", key: value})) {
+            Ok(alone) => alone.fault().map_or(Ok(value), Err),
+            Err(_) => Err(format!("{} holds a regex that cannot be read", node.value)),
+        };
+        let described =
+            |error: Error| [Some(error.message), error.help].into_iter().flatten().collect::<Vec<_>>().join("; ");
+        match naming(node).map_err(described).and_then(checked) {
+            Ok(value) => group[key] = value,
+            Err(fault) => {
+                self.out.warnings.push(format!("{}: this branch cannot release: {fault}", node.place()));
+                group["refuse"] = fault.into();
+            }
+        }
+    }
 }
 
 fn may_be_a_range(name: &Node) -> bool {
@@ -71,20 +99,33 @@ fn may_be_a_range(name: &Node) -> bool {
 }
 
 fn naming(node: &Node) -> Result<Value> {
-    let text = node.text()?;
-    if let Some(found) = REPLACE.as_ref().and_then(|regex| regex.captures(text)) {
-        let flags = found.get(3).map_or("", |it| it.as_str());
-        let sought = found.get(2).map_or_else(|| regex::escape(&found[4]), |it| it.as_str().to_owned());
-        let sought = if flags.contains('i') { format!("(?i:{sought})") } else { sought };
-        // Without `g` only the first is replaced, so the match takes the rest along.
-        return Ok(match found.get(1).is_some() || flags.contains('g') {
-            true => json!({"replace": sought, "with": found[5]}),
-            false => json!({"replace": format!("(?:{sought})(?P<rest>.*)"), "with": format!("{}${{rest}}", &found[5])}),
-        });
-    }
-    let filled = template::fill(text, str::to_owned, |expression| (expression == "name").then(|| "{name}".to_owned()));
-    filled.map(Value::from).map_err(|expression| {
+    let mut chain = None;
+    let filled = template::fill(node.text()?, str::to_owned, |expression| {
+        let own = replacements(expression.strip_prefix("name")?)?;
+        (*chain.get_or_insert(own.clone()) == own).then(|| "{name}".to_owned())
+    });
+    let filled = filled.map_err(|expression| {
         node.error(format!("`{expression}` is JavaScript, and tagwright runs none"))
             .help("use `${name}` or `${name.replace(/…/g, '…')}`, or list each branch with its value")
-    })
+    })?;
+    let mut steps = chain.unwrap_or_default();
+    steps.extend((steps.is_empty() || filled != "{name}").then(|| filled.into()));
+    Ok(if let [only] = &steps[..] { only.clone() } else { steps.into() })
+}
+
+/// `None` unless `calls` are all of `replace` or `replaceAll`.
+fn replacements(mut calls: &str) -> Option<Vec<Value>> {
+    let mut steps = Vec::new();
+    while !calls.is_empty() {
+        let found = REPLACE.as_ref()?.captures(calls)?;
+        let text = |group: usize| found.get(group).map_or("", |it| it.as_str());
+        let sought = if text(2).is_empty() { regex::escape(text(4)) } else { pattern::translate(text(2)) };
+        steps.push(json!({
+            "replace": if text(3).contains('i') { format!("(?i){sought}") } else { sought },
+            "with": pattern::replacement(text(5)),
+            "once": text(1).is_empty() && !text(3).contains('g'),
+        }));
+        calls = &calls[text(0).len()..];
+    }
+    Some(steps)
 }

@@ -2,6 +2,7 @@
 
 mod analyzer;
 mod branches;
+mod pattern;
 mod plugins;
 mod template;
 
@@ -83,10 +84,16 @@ fn in_directory(files: &Files, directory: &str) -> Result<Option<Text>> {
     if let Some(manifest) = manifest.filter(has_table) {
         return Ok(Some(manifest));
     }
-    FILE_NAMES
-        .iter()
-        .find_map(|name| join(directory, name).and_then(|path| (files.text)(&path)).transpose())
-        .transpose()
+    // An empty file hides no other, but still tells which tool the project uses.
+    let mut empty = None;
+    for name in FILE_NAMES {
+        let Some(file) = (files.text)(&join(directory, name)?)? else { continue };
+        if !Document::of_json_or_yaml(file.clone()).is_ok_and(|it| it.root().value.is_null()) {
+            return Ok(Some(file));
+        }
+        empty.get_or_insert(file);
+    }
+    Ok(empty)
 }
 
 pub fn is_its_file(path: &str) -> bool {
@@ -155,13 +162,18 @@ struct Options<'a> {
 
 impl<'a> Options<'a> {
     fn get(&self, key: &str) -> Option<Node<'a>> {
-        self.layers.iter().rev().find_map(|layer| layer.get(key))
+        last_in(&self.layers, key)
     }
 
     /// What a message shows for a setting that no line gives.
     fn home(&self) -> &Node<'a> {
         &self.layers[self.layers.len().saturating_sub(2)]
     }
+}
+
+/// A later `null` brings the default back.
+fn last_in<'a: 'b, 'b>(layers: impl IntoIterator<Item = &'b Node<'a>>, key: &str) -> Option<Node<'a>> {
+    layers.into_iter().filter(|layer| layer.value.get(key).is_some()).last()?.get(key)
 }
 
 /// A translation under way.

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Options, Translator, template};
+use super::{Options, Translator, last_in, template};
 use crate::config::dialects::{Document, Node};
 use crate::error::{Error, Result};
 
@@ -45,7 +45,8 @@ pub struct Plugin<'a> {
     /// Without `@semantic-release/`.
     name: &'a str,
     pub entry: Node<'a>,
-    own: Option<Node<'a>>,
+    /// Its tables of options, of which a later one wins.
+    own: Vec<Node<'a>>,
     shared: &'a Options<'a>,
 }
 
@@ -58,11 +59,16 @@ impl<'a> Plugin<'a> {
             _ => (Some(entry.clone()), None),
         };
         let name = name.map_or(Ok(""), |name| name.text())?;
-        Ok(Self { name: name.strip_prefix("@semantic-release/").unwrap_or(name), entry, own, shared })
+        Ok(Self {
+            name: name.strip_prefix("@semantic-release/").unwrap_or(name),
+            entry,
+            own: Vec::from_iter(own),
+            shared,
+        })
     }
 
     pub fn option(&self, key: &str) -> Option<Node<'a>> {
-        self.own.as_ref().and_then(|own| own.get(key)).or_else(|| self.shared.get(key))
+        last_in(self.shared.layers.iter().chain(&self.own), key)
     }
 
     fn text(&self, key: &str) -> Result<Option<&'a str>> {
@@ -87,18 +93,20 @@ impl Translator<'_> {
         };
         let find = |step: &str, names: &[&str]| of(step).into_iter().find(|plugin| names.contains(&plugin.name));
 
-        let analyzer = find("analyzeCommits", &[ANALYZER, ""]);
+        let mut analyzers = of("analyzeCommits");
+        analyzers.retain(|plugin| [ANALYZER, ""].contains(&plugin.name));
         for plugin in steps.iter().flatten().filter(|plugin| !KNOWN.contains(&plugin.name) && !plugin.name.is_empty()) {
             let error = plugin
                 .entry
                 .error(format!("the plugin `{}` is JavaScript, and tagwright would skip its work", plugin.name));
             self.skip(
                 error.help(format!("take it out, and use `@semantic-release/exec` or {LATER_STEP}")),
-                analyzer.is_none(),
+                analyzers.is_empty(),
             );
         }
-        let fallback = Plugin { name: ANALYZER, entry: options.home().clone(), own: None, shared: options };
-        if let Err(error) = self.analyzer(analyzer.unwrap_or(&fallback)) {
+        let fallback = Plugin { name: ANALYZER, entry: options.home().clone(), own: Vec::new(), shared: options };
+        let (first, others) = analyzers.split_first().map_or((&fallback, &[][..]), |(first, others)| (first, others));
+        if let Err(error) = self.analyzers(first, others) {
             self.skip(error, true);
         }
         self.changelog(find("prepare", &["changelog"]))?;
@@ -265,12 +273,12 @@ impl Translator<'_> {
     }
 }
 
-/// A step's own key replaces the list of plugins for that step; with options alone it adds them to that list.
+/// A step's own key replaces the list of plugins for that step; with options alone it lays them over those of that list.
 fn of_step<'a>(step: &str, listed: &[Plugin<'a>], options: &'a Options<'a>) -> Result<Vec<Plugin<'a>>> {
     let Some(own) = options.get(step) else { return Ok(listed.to_vec()) };
     if own.value.is_object() && own.get("path").is_none() {
         let with_options =
-            |plugin: &Plugin<'a>| Plugin { own: plugin.own.clone().or(Some(own.clone())), ..plugin.clone() };
+            |plugin: &Plugin<'a>| Plugin { own: [plugin.own.clone(), vec![own.clone()]].concat(), ..plugin.clone() };
         return Ok(listed.iter().map(with_options).collect());
     }
     let is_pair = own.value[0].is_string() && own.value[1].is_object() && own.value[1].get("path").is_none();
