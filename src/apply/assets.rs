@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Run;
 use crate::config::Glob;
 use crate::error::{Error, Result};
-use crate::forge::HostedRelease;
+use crate::forge::{HostedRelease, stored_name};
 use crate::python::distribution::{Planned, is_distribution_of};
 use crate::report::console;
 use crate::session::Session;
@@ -25,7 +25,7 @@ fn bad(message: String, help: &str) -> Error {
 }
 
 impl Files {
-    fn add(&mut self, root: &Path, path: &str, planned: &Planned) -> Result<()> {
+    fn add(&mut self, session: &Session, root: &Path, path: &str, planned: &Planned) -> Result<()> {
         let file = root.join(path);
         planned.check_asset(path)?;
         let size = fs_err::metadata(&file)?.len();
@@ -44,8 +44,16 @@ impl Files {
                 "check out with `lfs: true`",
             ));
         }
-        match self.0.iter().find(|other| other.file_name() == file.file_name()) {
+        let stored = |file: &Path| if session.is_on_github() { stored_name(&name(file)) } else { name(file) };
+        let own = stored(&file);
+        match self.0.iter().find(|other| stored(other) == own) {
             Some(other) if *other == file => {}
+            Some(other) if other.file_name() != file.file_name() => {
+                return Err(bad(
+                    format!("GitHub would give the assets `{}` and `{}` one name", name(other), name(&file)),
+                    "let their names differ in an ASCII letter or a digit",
+                ));
+            }
             Some(_) => {
                 return Err(bad(
                     format!("two assets are named `{}`", name(&file)),
@@ -64,7 +72,7 @@ impl Files {
     pub fn add_optional(&mut self, session: &Session, root: &Path, patterns: &[Glob], planned: &Planned) -> Result<()> {
         for pattern in patterns {
             for path in built(session, root, pattern, planned).map_err(|error| error.setting("dist-files"))? {
-                self.add(root, &path, planned)
+                self.add(session, root, &path, planned)
                     .unwrap_or_else(|error| console::warn(&format!("`{path}` is left out: {}", error.message)));
             }
         }
@@ -87,7 +95,7 @@ impl Run<'_> {
                     "build the files first, or correct the pattern",
                 ));
             }
-            match paths.iter().try_for_each(|path| self.assets.add(&root, path, &planned)) {
+            match paths.iter().try_for_each(|path| self.assets.add(self.session, &root, path, &planned)) {
                 Err(error) if self.copy.is_some() => {
                     self.leave_as_draft(&error.message);
                     return Ok(());
@@ -123,19 +131,29 @@ impl Run<'_> {
             self.root()?,
             workspace::join(&self.session.directory, directory).map_err(|error| error.setting("clean"))?,
         );
-        if std::path::Path::new(&self.session.directory).starts_with(&path) {
+        let named = workspace::inside(&root, &path)?;
+        if !named.is_dir() || named.is_symlink() {
+            return Ok(());
+        }
+        // Git knows its files by their real paths, not by those through a link.
+        let real = fs_err::canonicalize(named)?;
+        if root.join(&self.session.directory).starts_with(&real) {
             let error = Error::usage(format!(
                 "`{directory}` holds the package itself, so it cannot be cleared before the build"
             ));
             return Err(error.help("build into a directory of its own").setting("clean"));
         }
-        let entries = walkdir::WalkDir::new(workspace::inside(&root, &path)?).follow_root_links(false).into_iter();
-        for entry in entries
-            .filter_entry(|entry| !entry.path().join(".git").exists())
+        let is_repository = |directory: &Path| directory.join(".git").exists();
+        if real.ancestors().take_while(|directory| *directory != root).any(is_repository) {
+            return Ok(());
+        }
+        for entry in walkdir::WalkDir::new(real)
+            .into_iter()
+            .filter_entry(|entry| !is_repository(entry.path()))
             .flatten()
             .filter(|entry| !entry.file_type().is_dir())
         {
-            if entry.depth() > 0 && !self.session.repo.is_tracked(&workspace::relative(&root, entry.path()))? {
+            if !self.session.repo.is_tracked(&workspace::relative(&root, entry.path()))? {
                 fs_err::remove_file(entry.path())?;
             }
         }

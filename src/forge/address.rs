@@ -158,7 +158,9 @@ impl Address {
     pub(super) fn owns(&self, url: &Url) -> bool {
         let uploads = self.server.host_str().map(|host| format!("uploads.{host}"));
         let is_our_host = [self.api.host_str(), self.server.host_str(), uploads.as_deref()].contains(&url.host_str());
-        is_our_host && ["https", self.api.scheme()].contains(&url.scheme())
+        // Another port may be another party's service.
+        let is_our_port = [None, self.api.port(), self.server.port()].contains(&url.port());
+        is_our_host && is_our_port && ["https", self.api.scheme()].contains(&url.scheme())
     }
 }
 

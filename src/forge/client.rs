@@ -126,12 +126,21 @@ impl Client {
     ) -> Result<Vec<P>, Failure> {
         url.query_pairs_mut()
             .append_pair(if self.address.kind == ForgeChoice::Gitea { "limit" } else { "per_page" }, "100");
-        let mut pages = Vec::new();
+        let (mut pages, mut seen) = (Vec::new(), std::collections::HashSet::new());
         loop {
-            let reply = self.send(Request::new(Method::GET, url.clone(), ""), &|_| ())?;
+            let reply = match self.send(Request::new(Method::GET, url.clone(), ""), &|_| ()) {
+                // GitHub links to pages beyond the most that it lists, and then refuses them.
+                Err(failure)
+                    if !pages.is_empty() && failure.rejection(422).is_some_and(|it| it.contains("Only the first")) =>
+                {
+                    return Ok(pages);
+                }
+                reply => reply?,
+            };
+            seen.insert(url);
             pages.push(reply.json()?);
             match reply.next_page {
-                Some(next) if !pages.last().is_some_and(&is_last) && next != url => url = next,
+                Some(next) if !pages.last().is_some_and(&is_last) && !seen.contains(&next) => url = next,
                 _ => return Ok(pages),
             }
         }

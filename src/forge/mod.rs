@@ -69,6 +69,9 @@ pub struct HostedRelease {
     pub body: Option<String>,
     #[serde(default)]
     assets: Vec<Asset>,
+    /// The whole list, once it is read: `assets` may be only its start.
+    #[serde(skip)]
+    listed_assets: std::cell::OnceCell<Vec<Asset>>,
 }
 
 impl HostedRelease {
@@ -104,6 +107,12 @@ pub enum Reach {
     /// Enough for a tag that is seconds old, since the list starts with the newest.
     FirstPage,
     All,
+}
+
+/// About what GitHub makes of an asset's name. It does not publish the rule, so this only tells which names may clash.
+pub fn stored_name(name: &str) -> String {
+    let parts = name.split(|c: char| !c.is_ascii_alphanumeric() && !"_-+@".contains(c));
+    parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".")
 }
 
 fn sha256(content: &[u8]) -> String {

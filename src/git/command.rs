@@ -47,6 +47,8 @@ impl GitProgram {
             // The empty value drops the header that the checkout stored.
             let key = format!("http.{url}.extraheader");
             settings.extend([(key.clone(), String::new()), (key, format!("Authorization: Basic {}", token.for_git()))]);
+            // After a redirect, git would send that header to whatever host it was led to.
+            settings.push((format!("http.{url}.followRedirects"), "false".to_owned()));
             settings.extend(repo.remote_url(remote).map(|configured| (format!("url.{url}.insteadOf"), configured)));
         }
         Self { root: repo.root.clone(), remote: remote.to_owned(), timeout: network.timeout(), settings }
@@ -77,9 +79,11 @@ impl GitProgram {
         if PASSING.iter().any(|sign| words.to_lowercase().contains(sign)) {
             return Failure::passing(cause);
         }
-        Error::remote(format!("git cannot use the remote `{}`: {cause}", self.remote))
-            .help("check its address, and give a token as `github_token` or `GH_TOKEN` if it needs one")
-            .into()
+        let help = match words.contains("returned error: 30") {
+            true => "the token follows no redirect here: if the repository has moved, use its new address",
+            false => "check its address, and give a token as `github_token` or `GH_TOKEN` if it needs one",
+        };
+        Error::remote(format!("git cannot use the remote `{}`: {cause}", self.remote)).help(help).into()
     }
 
     fn succeed(&self, arguments: &[&str], input: &str, limit: Duration) -> Result<String, Failure> {

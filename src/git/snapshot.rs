@@ -69,18 +69,32 @@ impl Snapshot<'_> {
             let Some(entry) = self.entry(&path).filter(|entry| entry.kind() == Some(ObjectType::Blob)) else {
                 return Ok(None);
             };
-            if !self.repo.has_object(id(entry.id())) {
-                command::fetch_promised(self.repo, id(entry.id()))?;
-            }
-            let blob = self.repo.inner.find_blob(entry.id())?;
+            let blob = self.blob(&entry)?;
             if entry.filemode() != i32::from(FileMode::Link) {
                 return Text::decode(&path, blob.content()).map(Some);
             }
-            let directory = path.rsplit_once('/').map_or("", |(directory, _)| directory);
-            path = join(directory, &String::from_utf8_lossy(blob.content()))
-                .map_err(|error| Error { message: format!("the link `{wanted}`: {}", error.message), ..error })?;
+            path = target(&path, &blob)?;
         }
-        Err(Error::usage(format!("the link `{wanted}` leads in a circle")).help("point it at a file"))
+        Err(circle(wanted))
+    }
+
+    /// `wanted` without the links among its directories, as git stores nothing below a link.
+    pub fn real_path(&self, wanted: &str) -> Result<String> {
+        let mut path = wanted.to_owned();
+        for _ in 0..MAX_LINKS {
+            let link =
+                |(at, _)| Some((at, self.entry(&path[..at]).filter(|it| it.filemode() == i32::from(FileMode::Link))?));
+            let Some((end, entry)) = path.match_indices('/').find_map(link) else { return Ok(path) };
+            path = join(&target(&path[..end], &self.blob(&entry)?)?, &path[end + 1..])?;
+        }
+        Err(circle(wanted))
+    }
+
+    fn blob(&self, entry: &TreeEntry) -> Result<git2::Blob<'_>> {
+        if !self.repo.has_object(id(entry.id())) {
+            command::fetch_promised(self.repo, id(entry.id()))?;
+        }
+        Ok(self.repo.inner.find_blob(entry.id())?)
     }
 
     /// Of the commit.
@@ -122,4 +136,14 @@ impl Snapshot<'_> {
         }
         names
     }
+}
+
+fn target(link: &str, content: &git2::Blob) -> Result<String> {
+    let directory = link.rsplit_once('/').map_or("", |(directory, _)| directory);
+    join(directory, &String::from_utf8_lossy(content.content()))
+        .map_err(|error| Error { message: format!("the link `{link}`: {}", error.message), ..error })
+}
+
+fn circle(link: &str) -> Error {
+    Error::usage(format!("the link `{link}` leads in a circle")).help("point it at a file")
 }

@@ -45,7 +45,7 @@ impl Failure {
         let is_limit = [StatusCode::FORBIDDEN, StatusCode::TOO_MANY_REQUESTS].contains(&status);
         let now = jiff::Timestamp::now().as_second().unsigned_abs();
         let until_reset = number("x-ratelimit-reset").filter(|_| number("x-ratelimit-remaining") == Some(0));
-        let is_secondary = message.to_lowercase().contains("rate limit");
+        let is_secondary = ["rate limit", "abuse detection"].iter().any(|it| message.to_lowercase().contains(it));
         let wait = number("retry-after")
             .filter(|_| is_limit || status.is_server_error())
             .or(until_reset.filter(|_| is_limit).map(|reset| reset.saturating_sub(now).saturating_add(1)))
@@ -123,13 +123,15 @@ fn server_message(body: &[u8]) -> String {
 pub fn retry<T>(network: &Network, task: &str, mut attempt: impl FnMut(bool) -> Result<T, Failure>) -> Result<T> {
     let longest = Duration::from_secs(network.max_wait_seconds.into());
     let mut backoff = Duration::from_millis(network.retry_delay_ms.into());
-    let mut repeats = 0;
+    let (mut repeats, mut last_limit) = (0, Duration::ZERO);
     loop {
         let (cause, wait) = match attempt(repeats > 0) {
             Err(Failure::Passing { cause, wait }) if repeats < network.retries => (cause, wait),
             outcome => return outcome.map_err(|failure| failure.into_error(task)),
         };
-        let pause = wait.unwrap_or_default().max(backoff.min(longest));
+        // GitHub asks for ever longer pauses while a limit lasts.
+        last_limit = wait.map_or(Duration::ZERO, |wait| wait.max(last_limit.saturating_mul(2).min(longest)));
+        let pause = last_limit.max(backoff.min(longest));
         if pause > longest {
             let minutes = pause.as_secs().div_ceil(60);
             return Err(Error::remote(format!("cannot {task}: {cause}"))

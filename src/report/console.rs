@@ -57,8 +57,14 @@ pub fn plain(text: &str) -> String {
 
 /// The runner obeys `::` at the start of a line and `##[` anywhere.
 fn disarmed(text: &str) -> String {
-    let disarm =
-        |line: &str| if line.trim_start().starts_with("::") { line.replacen("::", ": :", 1) } else { line.to_owned() };
+    // Styles are taken out after this, where the log has no colour.
+    let is_command = |line: &str| {
+        line.contains("::")
+            && [line, &anstream::adapter::strip_str(line).to_string()]
+                .iter()
+                .any(|it| it.trim_start().starts_with("::"))
+    };
+    let disarm = |line: &str| if is_command(line) { line.replacen("::", ": :", 1) } else { line.to_owned() };
     text.replace("##[", "## [").split_inclusive(['\n', '\r']).map(disarm).collect()
 }
 

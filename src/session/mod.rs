@@ -5,7 +5,7 @@ mod remote;
 mod settings;
 
 use std::cell::OnceCell;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use settings::Sources;
@@ -19,7 +19,6 @@ use crate::history::CommitId;
 use crate::index::Login;
 use crate::notes::Templates;
 use crate::report::console;
-use crate::stamp::Text;
 use crate::workspace;
 
 pub use membership::Membership;
@@ -92,8 +91,8 @@ impl Session {
         } else {
             workspace::package_directory(&repo.root, &start)
         };
-        let read_file = |file: &Path| Text::decode(&workspace::relative(&repo.root, file), &fs_err::read(file)?);
-        let chosen = options.config_file.as_ref().map(|file| read_file(&start.join(file))).transpose();
+        let chosen =
+            options.config_file.as_ref().map(|file| settings::read_configuration(&repo, &start.join(file))).transpose();
         let chosen = chosen.map_err(|error| Error {
             help: error.help.clone().or(Some("correct the configuration's path".to_owned())),
             ..error

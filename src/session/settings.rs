@@ -34,10 +34,8 @@ impl Sources {
     /// What the files of `directory` say, without the overrides.
     pub fn load(&self, repo: &Repo, directory: &str) -> Result<Settings> {
         let Some(commit) = self.commit else {
-            let read =
-                |file: std::path::PathBuf| Text::decode(&workspace::relative(&repo.root, &file), &fs_err::read(&file)?);
             let text = |path: &str| match repo.root.join(path) {
-                file if file.is_file() => read(file).map(Some),
+                file if file.is_file() => read_configuration(repo, &file).map(Some),
                 _ => repo.left_out_text(path),
             };
             let names = |directory: &str| {
@@ -148,6 +146,15 @@ impl Session {
         secure(&mut settings, &self.environment, &self.index_login);
         Ok(settings)
     }
+}
+
+/// A flag or an input may name a file elsewhere. One of the repository's may not be a link to such a file.
+pub(super) fn read_configuration(repo: &Repo, file: &std::path::Path) -> Result<Text> {
+    let path = workspace::relative(&repo.root, file);
+    if workspace::join("", &path).is_ok() {
+        workspace::inside(&repo.root, &path)?;
+    }
+    Text::decode(&path, &fs_err::read(file)?)
 }
 
 /// Keeps secrets out of the output, and out of a stranger's reach.

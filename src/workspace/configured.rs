@@ -57,7 +57,7 @@ impl Search<'_> {
     /// Every place that `rule` finds, of which there must be one unless it is optional.
     fn places(&self, rule: &VersionFileRule) -> Result<Vec<VersionFile>> {
         let path = rule.path();
-        let new = is_overwritten(rule).then_some(Text::empty(&join(&self.project.directory, path)?));
+        let new = is_overwritten(rule).then_some(Text::empty(&self.named_path(path)?));
         let text = self.read_named(path)?.or(new).ok_or_else(|| {
             Error::usage(format!("the version file `{path}` does not exist, or is not in the commit"))
                 .help("commit it, or correct the path, which cannot be a glob or lie in a submodule")

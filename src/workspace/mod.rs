@@ -83,7 +83,7 @@ pub fn changelog_path(snapshot: &Snapshot, directory: &str, config: &Config) -> 
         CHANGELOG_STEMS.iter().flat_map(|stem| CHANGELOG_EXTENSIONS.map(|extension| format!("{stem}{extension}")));
     let mut present = usual.filter_map(|wanted| names.iter().find(|name| name.eq_ignore_ascii_case(&wanted)));
     let name = config.changelog_file.as_ref().or_else(|| present.next()).map_or("CHANGELOG.md", String::as_str);
-    join(directory, name).map_err(|error| error.setting("changelog-file"))
+    join(directory, name).and_then(|path| snapshot.real_path(&path)).map_err(|error| error.setting("changelog-file"))
 }
 
 fn read_values(file: &Text) -> Result<serde_json::Value> {
@@ -108,7 +108,11 @@ impl Search<'_> {
     }
 
     fn read_named(&self, name: &str) -> Result<Option<Text>> {
-        self.snapshot.named_text(&join(&self.project.directory, name)?)
+        self.snapshot.named_text(&self.named_path(name)?)
+    }
+
+    fn named_path(&self, name: &str) -> Result<String> {
+        self.snapshot.real_path(&join(&self.project.directory, name)?)
     }
 
     /// A workspace's members share the lock file above them.

@@ -65,7 +65,11 @@ pub fn join(directory: &str, path: &str) -> Result<String> {
 pub fn inside(root: &Path, path: &str) -> Result<PathBuf> {
     let full = root.join(path);
     let existing = full.ancestors().find(|ancestor| ancestor.symlink_metadata().is_ok()).unwrap_or(root);
-    let real = fs_err::canonicalize(existing)?;
+    let real = fs_err::canonicalize(existing).map_err(|error| match existing.is_symlink() {
+        true => Error::usage(format!("the link `{}` leads to nothing, or in a circle", relative(root, existing)))
+            .help("point it at a file of the repository, or remove it"),
+        false => error.into(),
+    })?;
     if !real.starts_with(root) || join("", &relative(root, &real)).is_err() {
         return Err(outside(path));
     }

@@ -5,6 +5,7 @@ mod support;
 
 mod action;
 mod around_the_tag;
+mod boundaries;
 mod breaks;
 mod build_id;
 mod bump;
@@ -14,6 +15,7 @@ mod check;
 mod checkouts;
 mod commisery;
 mod configuration;
+mod contracts;
 mod conventions;
 mod forges;
 mod init;

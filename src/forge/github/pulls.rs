@@ -116,6 +116,8 @@ impl GitHub {
     /// Makes `text` the one comment about `topic`, which a hidden mark in it names.
     pub fn comment(&self, number: u64, topic: &str, text: &str) -> Result<()> {
         let mark = format!("<!-- tagwright: {} -->", topic.replace('>', ""));
+        // It may quote an error, and no runner masks a comment.
+        let text = crate::report::console::masked(text);
         let (path, wanted) = (["issues", &number.to_string(), "comments"], format!("{mark}\n{text}"));
         let is_ours = |comment: &Comment| comment.body.as_ref().is_some_and(|body| body.starts_with(&mark));
         retry(&self.api.network, &format!("comment on #{number}"), |_| {

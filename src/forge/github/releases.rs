@@ -11,7 +11,7 @@ use url::Url;
 
 use super::GitHub;
 use crate::error::{Error, Result};
-use crate::forge::{Asset, Forge, HostedRelease, NewRelease, Reach, sha256};
+use crate::forge::{Asset, Forge, HostedRelease, NewRelease, Reach, sha256, stored_name};
 use crate::net::{Failure, Request, retry};
 
 #[derive(Deserialize)]
@@ -144,9 +144,13 @@ impl Forge for GitHub {
         let digest = sha256(content);
         let id = release.id.to_string();
         retry(&self.api.network, &format!("upload `{name}`"), |is_repeat| {
-            let is_stale = is_repeat || release.assets.len() >= 30;
-            let assets =
-                if is_stale { self.api.list(&["releases", &id, "assets"], |_| false)? } else { release.assets.clone() };
+            let list = || self.api.list::<Asset>(&["releases", &id, "assets"], |_| false);
+            let fresh = is_repeat.then(list).transpose()?;
+            // Once for all files: a list for each would use up the hour's requests.
+            if !is_repeat && release.assets.len() >= 30 && release.listed_assets.get().is_none() {
+                _ = release.listed_assets.set(list()?);
+            }
+            let assets = fresh.as_ref().or(release.listed_assets.get()).unwrap_or(&release.assets);
             if let Some(asset) = assets.iter().find(|asset| asset.is_named(name)) {
                 // Without a digest, only this run's own upload is known to be this build's file.
                 let is_same = asset.digest.as_ref().map_or(is_repeat, |theirs| theirs.ends_with(&digest));
@@ -173,7 +177,9 @@ impl Forge for GitHub {
 
 impl Asset {
     fn is_named(&self, name: &str) -> bool {
-        self.name == name || self.label.as_deref() == Some(name)
+        // What a failed upload leaves may lack the label.
+        let is_stub = self.state != "uploaded" && stored_name(&self.name) == stored_name(name);
+        self.name == name || self.label.as_deref() == Some(name) || is_stub
     }
 }
 
