@@ -1,6 +1,7 @@
 //! Decides which files configure a package.
 
 use super::dialects::{Document, Translation, carthorse, commisery, poetry_bumpversion, psr, semantic_release, wipac};
+use super::garbled::{Suspects, name_strays};
 use super::{Clues, Generation, Settings, native};
 use crate::error::{Error, Result};
 use crate::stamp::Text;
@@ -56,6 +57,14 @@ impl Files<'_> {
 
 /// The settings of the file `chosen`, else of the first configuration among `files`.
 pub fn load(files: &Files, chosen: Option<Text>, dialect: Dialect, clues: &Clues) -> Result<Settings> {
+    let suspects = Suspects::default();
+    let text = |path: &str| Ok((files.text)(path)?.map(|file| suspects.admit(file)));
+    let chosen = chosen.map(|file| suspects.admit(file));
+    let settings = of_dialect(&Files { text: &text, ..*files }, chosen, dialect, clues).map_err(name_strays)?;
+    suspects.check(settings)
+}
+
+fn of_dialect(files: &Files, chosen: Option<Text>, dialect: Dialect, clues: &Clues) -> Result<Settings> {
     let is_commiserys_step = matches!(dialect, Dialect::Commisery | Dialect::CommiseryBump);
     let is_commisery = |file: &Text| is_commiserys_step || file.path.ends_with(&commisery::FILE_NAME[1..]);
     let (linting, chosen) = if chosen.as_ref().is_some_and(is_commisery) { (chosen, None) } else { (None, chosen) };

@@ -5,6 +5,7 @@ mod branch_group;
 mod choices;
 mod dialects;
 mod find;
+mod garbled;
 mod index;
 mod inheritance;
 pub mod layout;

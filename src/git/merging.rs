@@ -3,7 +3,7 @@
 use git2::{FileFavor, MergeOptions};
 
 use super::{Identity, Repo, Signing, id, oid};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::history::CommitId;
 
 /// A commit as what it changes, for a server that is to make it again.
@@ -43,8 +43,14 @@ impl Repo {
                 path,
             }
         };
+        let files: Vec<PatchedFile> = self.changed_paths(parent, commit)?.into_iter().map(file).collect();
+        // Neither tree has such a file under the name that it gets as text.
+        if let Some(lost) = files.iter().find(|file| file.mode == 0) {
+            let message = format!("the name `{}` is not UTF-8, so the API cannot commit that file", lost.path);
+            return Err(Error::usage(message).help("rename it, or turn `verified-commits` off"));
+        }
         Ok(Patch {
-            files: self.changed_paths(parent, commit)?.into_iter().map(file).collect(),
+            files,
             message: String::from_utf8_lossy(self.inner.find_commit(oid(commit))?.message_bytes()).into_owned(),
             base_tree: id(before.id()),
             tree: id(after.id()),

@@ -23,6 +23,12 @@ fn entries(index: &Index) -> BTreeMap<Vec<u8>, IndexEntry> {
     index.iter().map(|entry| (entry.path.clone(), entry)).collect()
 }
 
+#[cfg(unix)]
+fn as_path(bytes: &[u8]) -> std::path::PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+}
+
+#[cfg(not(unix))]
 fn as_path(bytes: &[u8]) -> std::path::PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }

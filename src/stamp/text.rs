@@ -2,6 +2,8 @@
 
 use crate::error::{Error, Result};
 
+const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Encoding {
     Utf8,
@@ -21,15 +23,24 @@ pub struct Text {
     encoding: Encoding,
     /// Lines end in a bare CR, which `content` has as LF.
     has_cr_lines: bool,
+    /// A UTF-8 byte-order mark leads, which bytes further on belie.
+    has_false_mark: bool,
 }
 
 impl Text {
     pub fn empty(path: &str) -> Self {
-        Self { path: path.to_owned(), content: String::new(), encoding: Encoding::Utf8, has_cr_lines: false }
+        Self {
+            path: path.to_owned(),
+            content: String::new(),
+            encoding: Encoding::Utf8,
+            has_cr_lines: false,
+            has_false_mark: false,
+        }
     }
 
     pub fn decode(path: &str, bytes: &[u8]) -> Result<Self> {
         let unreadable = |cause: &str| Error::usage(format!("cannot read `{path}`: {cause}")).help("save it as UTF-8");
+        let unmarked = bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes);
         let (content, encoding) = match bytes {
             [0xFF, 0xFE, rest @ ..] | [0xFE, 0xFF, rest @ ..] => {
                 let big_endian = bytes[0] == 0xFE;
@@ -42,7 +53,7 @@ impl Text {
             _ => match std::str::from_utf8(bytes).map(|text| (text, text.strip_prefix('\u{FEFF}'))) {
                 Ok((_, Some(unmarked))) => (unmarked.to_owned(), Encoding::Utf8WithMark),
                 Ok((text, None)) => (text.to_owned(), Encoding::Utf8),
-                Err(_) => (bytes.iter().map(|&byte| char::from(byte)).collect(), Encoding::Legacy),
+                Err(_) => (unmarked.iter().map(|&byte| char::from(byte)).collect(), Encoding::Legacy),
             },
         };
         if content.contains('\0') {
@@ -50,7 +61,16 @@ impl Text {
         }
         let has_cr_lines = content.contains('\r') && !content.contains('\n');
         let content = if has_cr_lines { content.replace('\r', "\n") } else { content };
-        Ok(Self { path: path.to_owned(), content, encoding, has_cr_lines })
+        let has_false_mark = encoding == Encoding::Legacy && bytes.starts_with(UTF8_MARK);
+        Ok(Self { path: path.to_owned(), content, encoding, has_cr_lines, has_false_mark })
+    }
+
+    /// For reading values, and not for writing back: U+FFFD stands for what is not UTF-8. `None` if nothing is amiss.
+    pub fn with_strays_marked(&self) -> Option<Self> {
+        (self.encoding == Encoding::Legacy).then(|| {
+            let bytes: Vec<u8> = self.content.chars().filter_map(|c| u8::try_from(c).ok()).collect();
+            Self { content: String::from_utf8_lossy(&bytes).into_owned(), ..Self::empty(&self.path) }
+        })
     }
 
     /// The bytes of this file with `content` in it.
@@ -63,7 +83,11 @@ impl Text {
                 let bytes = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
                 [0xFEFF].into_iter().chain(content.encode_utf16()).flat_map(bytes).collect()
             }
-            Encoding::Legacy => content.chars().map(|c| u8::try_from(c).unwrap_or(b'?')).collect(),
+            Encoding::Legacy => {
+                let mark = if self.has_false_mark { UTF8_MARK } else { &[] };
+                let bytes = |c: char| u8::try_from(c).map_or_else(|_| reference(c).into_bytes(), |byte| vec![byte]);
+                mark.iter().copied().chain(content.chars().flat_map(bytes)).collect()
+            }
         }
     }
 
@@ -79,6 +103,10 @@ impl Text {
         if self.encoding != Encoding::Legacy {
             return new;
         }
-        new.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
+        new.chars().map(|c| if c.is_ascii() { c.to_string() } else { reference(c) }).collect()
     }
+}
+
+fn reference(c: char) -> String {
+    format!("&#{};", u32::from(c))
 }

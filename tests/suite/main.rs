@@ -30,6 +30,7 @@ mod races;
 mod refusals;
 mod release;
 mod resume;
+mod saved_files;
 mod semantic_release;
 mod setup;
 mod stamping;

@@ -1,0 +1,68 @@
+//! Files as people save them.
+
+use crate::support::World;
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(bytes).collect()
+}
+
+#[test]
+fn each_format_in_each_form_changes_only_in_its_version() {
+    let formats = [
+        ("pyproject.toml", "# é\nproject = { name = 'demo', version = '1.0.0' }\n"),
+        ("setup.cfg", "# é\n[metadata]\nname = demo\nversion = 1.0.0\n"),
+        ("Cargo.toml", "# é\npackage.name = \"demo\"\npackage.version\t=\t\"1.0.0\"\n"),
+        ("package.json", "{\n\t\"name\": \"demo\",\n\t\"author\": \"é\",\n\t\"version\": \"1.0.0\"\n}\n"),
+        ("VERSION", "1.0.0\n"),
+    ];
+    let forms: [fn(&str) -> Vec<u8>; 7] = [
+        |text| format!("\u{FEFF}{text}").into(),
+        |text| text.replace('\n', "\r\n").into(),
+        |text| text.replacen('\n', "\r\n", 1).into(),
+        |text| text.trim_end().into(),
+        |text| utf16(text, u16::to_le_bytes),
+        |text| utf16(text, u16::to_be_bytes),
+        |text| text.chars().map(|c| u8::try_from(c).unwrap()).collect(),
+    ];
+    let world = World::new(&[], &[]);
+    let checkout = world.clone_with("-q");
+    for (path, text) in formats {
+        let file = checkout.path.join(path);
+        for (number, form) in forms.iter().enumerate() {
+            std::fs::write(&file, form(text)).unwrap();
+            checkout.run("bump 1.2.3").ok();
+            assert_eq!(std::fs::read(&file).unwrap(), form(&text.replace("1.0.0", "1.2.3")), "{path}, form {number}");
+        }
+        std::fs::remove_file(file).unwrap();
+    }
+}
+
+#[test]
+fn a_setting_in_a_code_page_is_refused_at_its_line() {
+    let world = World::new(&[], &[]);
+    let checkout = world.clone_with("-q");
+    let formats = [
+        ("tagwright.toml", "# ~\n\ncommit-message = \"~ {version}\"\n"),
+        (".tagwright.yml", "# ~\n\ncommit-message: \"~ {version}\"\n"),
+        ("pyproject.toml", "# ~\n[tool.semantic_release]\ncommit_message = \"~ {version}\"\n"),
+    ];
+    // cp1251, GBK, and cp932 with a backslash as its second byte.
+    let words: [&[u8]; 3] = [b"\xE2\xFB\xEF", b"\xB7\xA2\xB2\xBC", b"\x95\x5C\x8E\xA6"];
+    for (path, text) in formats {
+        for word in words {
+            let parts: Vec<&[u8]> = text.split('~').map(str::as_bytes).collect();
+            std::fs::write(checkout.path.join(path), parts.join(word)).unwrap();
+            checkout.run("config").exits(2).says(&["not UTF-8", &format!("{path}:3")]);
+        }
+        std::fs::remove_file(checkout.path.join(path)).unwrap();
+    }
+}
+
+#[test]
+fn a_stray_byte_in_a_comment_leaves_the_settings_whole() {
+    let world = World::new(&[("VERSION", "1.0.0\n")], &["@v1.0.0"]);
+    let setting = "commit-message = 'выпуск {version}'\n".as_bytes();
+    world.author.write("tagwright.toml", [b"\xEF\xBB\xBF# caf\xE9\n", setting].concat()).play(&["fix: a"]);
+    world.checkout().run("release").ok();
+    assert_eq!(world.subjects_since(&world.author.head()), "выпуск 1.0.1");
+}
