@@ -106,9 +106,21 @@ impl Exchange {
         while self.unread.is_empty() {
             let Some(chunk) = self.connection.http.read_chunk(response)? else { break };
             self.unread = chunk;
+            if matches!(self.service, Service::UploadPackLs | Service::ReceivePackLs) {
+                let mut listing = self.unread.to_vec();
+                while let Some(chunk) = self.connection.http.read_chunk(response)? {
+                    listing.extend_from_slice(&chunk);
+                }
+                self.unread = with_utf8_names(&listing).into();
+            }
         }
         Ok(())
     }
+}
+
+/// git2 panics on a ref whose name is not UTF-8. Each such byte becomes a `%`, which keeps the lines' lengths.
+fn with_utf8_names(listing: &[u8]) -> Vec<u8> {
+    listing.utf8_chunks().flat_map(|it| it.valid().bytes().chain(it.invalid().iter().map(|_| b'%'))).collect()
 }
 
 impl Read for Exchange {

@@ -54,9 +54,14 @@ impl Fault {
     }
 
     pub fn in_file(self, file: &Text) -> Error {
-        Error::usage(format!("cannot read `{}`: {}", file.path, self.message.trim()))
-            .at(Place::new(&file.path, &file.content, self.span))
-            .help("correct the file and commit it")
+        let place = Place::new(&file.path, &file.content, self.span);
+        let is_garbled = !place.text.is_ascii() && file.with_strays_marked().is_some();
+        let error = Error::usage(format!("cannot read `{}`: {}", file.path, self.message.trim())).at(place);
+        error.help(if is_garbled {
+            "this line is not UTF-8: save the file as UTF-8"
+        } else {
+            "correct the file and commit it"
+        })
     }
 }
 

@@ -89,6 +89,7 @@ pub fn expand(root: &Path, directory: &str, pattern: &Glob) -> Result<Vec<String
     if pattern.ends_with("**") {
         pattern.push_str("/*");
     }
+    refuse_unspellable(root, &pattern)?;
     let full = format!("{}/{pattern}", glob::Pattern::escape(&root.to_string_lossy()));
     let mut files = Vec::new();
     for found in glob::glob(&full).map_err(Error::usage)? {
@@ -103,4 +104,23 @@ pub fn expand(root: &Path, directory: &str, pattern: &Glob) -> Result<Vec<String
         }
     }
     Ok(files)
+}
+
+/// The glob crate passes over names that are not UTF-8 without a word.
+fn refuse_unspellable(root: &Path, pattern: &str) -> Result<()> {
+    let parts: Vec<&str> = pattern.split('/').collect();
+    let plain = parts.iter().take_while(|part| !part.contains(['*', '?', '['])).count();
+    let depth = if parts.contains(&"**") { usize::MAX } else { parts.len() - plain };
+    let matcher = glob::Pattern::new(pattern).map_err(Error::usage)?;
+    let options =
+        glob::MatchOptions { case_sensitive: true, require_literal_separator: true, require_literal_leading_dot: true };
+    for entry in walkdir::WalkDir::new(root.join(parts[..plain].join("/"))).max_depth(depth).into_iter().flatten() {
+        let is_unspellable = entry.path().strip_prefix(root).is_ok_and(|path| path.to_str().is_none());
+        let path = relative(root, entry.path());
+        if is_unspellable && !entry.file_type().is_dir() && matcher.matches_with(&path, options) {
+            let error = Error::usage(format!("`{pattern}` matches `{path}`, whose name is not UTF-8"));
+            return Err(error.help("rename the file, or narrow the pattern"));
+        }
+    }
+    Ok(())
 }

@@ -1,6 +1,9 @@
 //! Files as people save them.
 
-use crate::support::World;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use crate::support::{World, git};
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(bytes).collect()
@@ -65,4 +68,51 @@ fn a_stray_byte_in_a_comment_leaves_the_settings_whole() {
     world.author.write("tagwright.toml", [b"\xEF\xBB\xBF# caf\xE9\n", setting].concat()).play(&["fix: a"]);
     world.checkout().run("release").ok();
     assert_eq!(world.subjects_since(&world.author.head()), "выпуск 1.0.1");
+}
+
+#[test]
+fn names_and_messages_that_are_not_utf8_do_not_disturb_a_release() {
+    let world = World::released("", &[]);
+    let author = &world.author;
+    std::fs::write(author.0.join(OsStr::from_bytes(b"caf\xE9")), "x").unwrap();
+    author.git("add -A");
+    git::bytes(&author.0, &["-c", "i18n.commitEncoding=cp1251", "commit", "-F", "-"], b"fix: \xE2\xFB\xEF");
+    git::bytes(
+        &author.0,
+        &["update-ref", "--stdin"],
+        b"create refs/heads/caf\xE9 HEAD\ncreate refs/tags/v2.0.0\xE9 HEAD\n",
+    );
+    author.play(&[]);
+    world.checkout().run("release").ok();
+    world.published("v1.0.1");
+    assert!(world.file("CHANGELOG.md").contains("ып"));
+    assert_eq!(world.on_remote("diff --name-only main~ main"), "CHANGELOG.md\npyproject.toml");
+}
+
+#[test]
+fn a_built_file_whose_name_is_not_utf8_is_committed_or_refused() {
+    let build = r#"build-command = '''mkdir -p out; echo x >"out/$(printf 'caf\351')"; git add out'''"#;
+    let world = World::released(&format!("{build}\ncommit-files = ['out']"), &["fix: a"]);
+    let before = world.remote_state();
+    world.checkout().run("release").exits(2).says(&["out/caf", "not UTF-8"]);
+    assert_eq!(world.remote_state(), before);
+
+    let world = World::released(&format!("{build}\ncommit-staged = true"), &["fix: a"]);
+    let checkout = world.checkout();
+    checkout.action(&[("verified_commits", "true")]).run().exits(2).says(&["out/caf", "not UTF-8"]);
+    checkout.assert_clean_at(&world.author.head());
+    checkout.run("release").ok();
+    assert_eq!(world.on_remote("ls-tree -r --name-only main out"), r#""out/caf\351""#);
+    checkout.assert_clean_at(&world.on_remote("rev-parse main"));
+}
+
+#[test]
+fn a_changelog_in_a_code_page_keeps_its_bytes_and_gains_only_ascii() {
+    let world = World::released("", &[]);
+    let old = b"## 1.0.0\n\n- \xE2\xFB\xEF\n";
+    world.author.write("Changelog.md", old).play(&["fix: café ж"]);
+    world.checkout().run("release").ok();
+    let new = world.file_bytes("Changelog.md");
+    let added = str::from_utf8(new.strip_suffix(old).unwrap()).unwrap();
+    assert!(added.is_ascii() && added.contains("&#233; &#1078;"), "{added}");
 }
