@@ -18,9 +18,12 @@ mod git;
 mod history;
 mod index;
 mod interrupt;
+mod limits;
 mod net;
 mod notes;
 mod plan;
+#[cfg(test)]
+mod properties;
 mod proposal;
 mod python;
 mod report;

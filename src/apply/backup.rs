@@ -21,6 +21,7 @@ pub fn write_text(root: &Path, file: &Text, content: &str) -> Result<()> {
 }
 
 fn write_all<'a>(root: &Path, files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Result<()> {
+    crate::limits::check_searches()?;
     let mut backup = Backup::new(root);
     let written = files.into_iter().try_for_each(|(path, content)| {
         backup.keep(path)?;

@@ -24,6 +24,7 @@ use crate::forge::HostedRelease;
 use crate::git::{Identity, Staging};
 use crate::history::CommitId;
 use crate::interrupt;
+use crate::limits;
 use crate::plan::{Chore, Plan, Release, State, Step};
 use crate::report::console;
 use crate::session::Session;
@@ -194,6 +195,7 @@ impl<'a> Run<'a> {
         // After a push, the checkout follows before anything may stop the run.
         if !matches!(step, Step::Advance) {
             interrupt::check()?;
+            limits::check_searches()?;
         }
         let mut progress = Progress::Made;
         if !self.lacks_assets || step.works_without_assets() {

@@ -22,6 +22,7 @@ use crate::error::{Error, Kind, Result};
 use crate::forge::Trust;
 use crate::gather::{self, Intent, Packages, Purpose};
 use crate::interrupt;
+use crate::limits;
 use crate::plan::{Description, Facts, Member, Plan, State, Step, next_version, plan_verbatim};
 use crate::report::{Slot, console};
 use crate::session::{Options, Session};
@@ -95,6 +96,7 @@ pub fn execute(
     }
     let mut slot = Slot::Empty;
     let outcome = dispatch(command, format, session, &mut slot);
+    let outcome = limits::check_searches().and(outcome);
     outcome.and(then(session, &slot)).map_err(|error| session.settings.locate(error))
 }
 
@@ -165,6 +167,7 @@ fn make_plan(packages: &Packages, purpose: Purpose, refused_tag: Option<&str>) -
             plan
         }
     };
+    limits::check_searches()?;
     let steps = || plan.releases.iter().flat_map(|release| &release.steps);
     if purpose.plans_writes() && plan.releases.iter().any(|release| release.state != State::Complete) {
         let pushed =

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::limits;
 use crate::version::Version;
 
 const FIELDS: [&str; 6] = ["version", "tag", "name", "previous", "branch", "notes"];
@@ -118,32 +119,33 @@ pub struct Matcher(Box<fancy_regex::Regex>);
 
 impl Matcher {
     pub fn is_match(&self, name: &str) -> bool {
-        self.0.is_match(name).unwrap_or(false)
+        limits::search(&self.0, |it| it.is_match(name)).unwrap_or(false)
     }
 
     /// The groups of the first match for `names`: by name if any group has one, else in their order.
     pub fn fields<'a>(&self, text: &'a str, names: &[impl AsRef<str>]) -> Option<Vec<Option<&'a str>>> {
-        let (found, is_named) = (self.0.captures(text).ok()??, self.0.capture_names().any(|name| name.is_some()));
+        let (found, is_named) =
+            (limits::search(&self.0, |it| it.captures(text))??, self.0.capture_names().any(|name| name.is_some()));
         let group = |name: &str, number: usize| if is_named { found.name(name) } else { found.get(number) };
         Some(names.iter().zip(1..).map(|(name, number)| Some(group(name.as_ref(), number)?.as_str())).collect())
     }
 
     pub fn replace_first(&self, text: &str, with: &str) -> String {
-        self.0.try_replacen(text, 1, with).map_or(text.to_owned(), String::from)
+        limits::search(&self.0, |it| it.try_replacen(text, 1, with)).map_or(text.to_owned(), String::from)
     }
 
     pub fn replace_all(&self, text: &str, with: &str) -> String {
-        self.0.try_replacen(text, 0, with).map_or(text.to_owned(), String::from)
+        limits::search(&self.0, |it| it.try_replacen(text, 0, with)).map_or(text.to_owned(), String::from)
     }
 
     /// The first group of a match at the start of `text`, else all of that match.
     pub fn first_group_at_start<'a>(&self, text: &'a str) -> Option<&'a str> {
-        let found = self.0.captures(text).ok()??;
+        let found = limits::search(&self.0, |it| it.captures(text))??;
         found.get(0).filter(|whole| whole.start() == 0).map(|whole| found.get(1).unwrap_or(whole).as_str())
     }
 
     pub fn start_of<'a>(&self, name: &'a str) -> Option<&'a str> {
-        self.0.find(name).ok()?.filter(|found| found.start() == 0).map(|found| found.as_str())
+        limits::search(&self.0, |it| it.find(name))?.filter(|found| found.start() == 0).map(|found| found.as_str())
     }
 }
 
@@ -151,7 +153,7 @@ impl TryFrom<String> for Matcher {
     type Error = String;
 
     fn try_from(source: String) -> Result<Self, String> {
-        let regex = fancy_regex::Regex::new(&source).map_err(|error| format!("`{source}` is not a regex: {error}"))?;
+        let regex = limits::regex(&source).map_err(|error| format!("`{source}` is not a regex: {error}"))?;
         Ok(Self(Box::new(regex)))
     }
 }

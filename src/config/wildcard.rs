@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Matcher;
+use crate::limits;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
@@ -18,9 +19,16 @@ impl Wildcard {
     }
 
     /// A regex for all of a text. A leading `!` turns the glob round.
-    pub fn regex(glob: &str) -> String {
+    pub fn regex(glob: &str) -> Result<String, String> {
+        if glob.matches(['(', '{', '!']).count() > limits::NESTING {
+            return Err(format!("a glob can have at most {} of `(`, `{{` and `!`; split it up", limits::NESTING));
+        }
+        Ok(Self::translated(glob))
+    }
+
+    fn translated(glob: &str) -> String {
         match glob.strip_prefix('!').filter(|rest| !rest.starts_with('(')) {
-            Some(rest) => format!(r"(?!{})[\s\S]*$", Self::regex(rest)),
+            Some(rest) => format!(r"(?!{})[\s\S]*$", Self::translated(rest)),
             None => {
                 let body = sequence(&mut glob.strip_prefix("./").unwrap_or(glob).chars().peekable(), "", true);
                 format!("{body}{}$", if glob.ends_with(['*', ']']) { "/?" } else { "" })
@@ -125,7 +133,7 @@ impl TryFrom<String> for Wildcard {
 
     fn try_from(written: String) -> Result<Self, String> {
         let is_glob = written.contains(['*', '?', '!', '(', '{', '[', '\\']) || written.starts_with("./");
-        let regex = is_glob.then(|| format!("^{}", Self::regex(&written)));
+        let regex = is_glob.then(|| Self::regex(&written)).transpose()?.map(|regex| format!("^{regex}"));
         let regex = regex.map(Matcher::try_from).transpose().map_err(|_| format!("`{written}` is not a glob"))?;
         Ok(Self { written, regex })
     }

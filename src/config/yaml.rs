@@ -1,8 +1,12 @@
 //! The only user of `serde_yaml`, which is no longer maintained.
 
+use std::collections::HashMap;
+
+use saphyr_parser::{Event, Parser};
 use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
 
+use crate::limits;
 use crate::stamp::{self, Span};
 
 pub fn is_yaml(path: &str) -> bool {
@@ -10,6 +14,7 @@ pub fn is_yaml(path: &str) -> bool {
 }
 
 pub fn parse<T: DeserializeOwned + Default>(text: &str) -> Result<T, (String, Span)> {
+    check_size(text)?;
     let parsed = serde_path_to_error::deserialize::<_, Option<T>>(serde_yaml::Deserializer::from_str(text));
     parsed.map(Option::unwrap_or_default).map_err(|error| {
         let key = error.path().iter().map(|segment| match segment {
@@ -24,6 +29,40 @@ pub fn parse<T: DeserializeOwned + Default>(text: &str) -> Result<T, (String, Sp
         let length = text.get(start..).and_then(|rest| rest.find([':', '\r', '\n'])).unwrap_or(0);
         (message.split(" at line ").next().unwrap_or_default().to_owned(), start..start + length)
     })
+}
+
+/// serde_yaml copies what each alias names, and takes quadratic time over deep nesting.
+fn check_size(text: &str) -> Result<(), (String, Span)> {
+    let (mut weight, mut open, mut anchors) = (0, Vec::new(), HashMap::new());
+    // serde_yaml reports bad syntax.
+    for (event, marks) in Parser::new_from_str(text).map_while(Result::ok) {
+        match event {
+            Event::MappingStart(anchor, ..) | Event::SequenceStart(anchor, ..) => {
+                open.push((anchor, weight));
+                weight += 1;
+            }
+            Event::MappingEnd | Event::SequenceEnd => {
+                anchors.extend(open.pop().map(|(anchor, before)| (anchor, weight - before)))
+            }
+            Event::Scalar(value, _, anchor, ..) => {
+                anchors.insert(anchor, value.len() + 1);
+                weight += value.len() + 1;
+            }
+            // An alias inside what it names has no end.
+            Event::Alias(anchor) => weight += anchors.get(&anchor).unwrap_or(&limits::YAML_WEIGHT),
+            _ => {}
+        }
+        let message = if open.len() > limits::NESTING {
+            format!("it is nested more than {} deep", limits::NESTING)
+        } else if weight > limits::YAML_WEIGHT {
+            format!("with its aliases written out, it is larger than {} MiB", limits::YAML_WEIGHT >> 20)
+        } else {
+            continue;
+        };
+        let at = text.char_indices().nth(marks.start.index()).map_or(text.len(), |(at, _)| at);
+        return Err((message, at..at));
+    }
+    Ok(())
 }
 
 /// With the entries that each `<<` key brings in.

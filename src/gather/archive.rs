@@ -8,6 +8,7 @@ use regex::Regex;
 use super::tags::TagBook;
 use crate::config::layout::Layout;
 use crate::error::Result;
+use crate::git::read_limited;
 use crate::history::Commit;
 use crate::notes::layout::{Archive, NOTES_TEMPLATE, Output, TemplateDir};
 use crate::session::Session;
@@ -28,7 +29,7 @@ pub fn archive(
     let root = session.repo.root.clone();
     let read = Arc::new(move |path: &str| {
         let file = workspace::inside(&root, path)?;
-        Ok(file.is_file().then(|| fs_err::read(file)).transpose()?)
+        file.is_file().then(|| read_limited(&file)).transpose()
     });
     let found = layout.template_dir.as_ref().map(|name| template_dir(session, name, project, warnings));
     let (templates, asks_for_files) = found.transpose().map_err(|error| error.setting("layout"))?.flatten().unzip();
@@ -74,7 +75,7 @@ fn template_dir(
     for name in names.iter().filter(|name| name.ends_with(".j2")) {
         let file = workspace::inside(&session.repo.root, &workspace::join(&path, name)?)?;
         // One that is no text is an error only once it is rendered.
-        let text = Text::decode(name, &fs_err::read(file)?).map(|text| text.content);
+        let text = Text::decode(name, &read_limited(file.as_ref())?).map(|text| text.content);
         sources.push((name.as_str(), text.unwrap_or_default()));
     }
     let has_notes = sources.iter().any(|(name, _)| *name == NOTES_TEMPLATE);
@@ -101,7 +102,7 @@ fn template_dir(
 fn output(root: &Path, name: &str) -> Result<Output> {
     let path = workspace::join("", name.strip_suffix(".j2").unwrap_or(name))?;
     let file = workspace::inside(root, &path)?;
-    let bytes = file.is_file().then(|| fs_err::read(&file)).transpose()?;
+    let bytes = file.is_file().then(|| read_limited(&file)).transpose()?;
     // A link is written through, as the changelog is.
     let path = if bytes.is_some() { workspace::relative(root, &fs_err::canonicalize(&file)?) } else { path };
     let present =

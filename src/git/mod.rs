@@ -14,16 +14,19 @@ mod write;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use git2::{ErrorCode, ObjectType, Oid, Repository};
 
 use crate::error::{Error, Result};
 use crate::history::{Commit, CommitId, Details, Signature};
+use crate::limits;
 
 pub use merging::Patch;
 pub use remote::{Depth, Listing, Pushed, Remote, Route, check_out_remote};
 pub use signing::Signing;
 pub use snapshot::Snapshot;
+pub use snapshot::read_limited;
 pub use staging::Staging;
 pub use write::Identity;
 
@@ -222,7 +225,7 @@ impl Repo {
         Ok(Some(Commit {
             id: wanted,
             parents: parents.collect(),
-            message: decode(commit.message_bytes()),
+            message: within_limit(wanted, decode(commit.message_bytes())),
             padding: [
                 &raw[..raw.len() - raw.trim_ascii_start().len()],
                 &raw.trim_ascii_start()[raw.trim_ascii().len()..],
@@ -329,4 +332,20 @@ fn clean(text: &str) -> String {
         (c.is_control() && !matches!(c, '\n' | '\t')) || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
     };
     text.replace("\r\n", "\n").replace(steers, " ").trim().to_owned()
+}
+
+/// Nobody can edit a message out of history, so one that is too long must not stop releases.
+fn within_limit(commit: CommitId, message: String) -> String {
+    static WARNED: Mutex<Vec<CommitId>> = Mutex::new(Vec::new());
+    let Some(abridged) = limits::abridged(&message) else { return message };
+    if let Ok(mut warned) = WARNED.lock()
+        && !warned.contains(&commit)
+    {
+        warned.push(commit);
+        let (commit, most) = (commit.short(), limits::MESSAGE_BYTES >> 20);
+        crate::report::console::warn(&format!(
+            "the message of {commit} is over {most} MiB; only its start and its end are read"
+        ));
+    }
+    abridged
 }

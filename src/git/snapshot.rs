@@ -1,5 +1,6 @@
 //! The files of one commit, from which a release is planned, or those of the working tree.
 
+use std::io::Read;
 use std::path::Path;
 
 use git2::{FileMode, ObjectType, TreeEntry};
@@ -7,6 +8,7 @@ use git2::{FileMode, ObjectType, TreeEntry};
 use super::{Repo, command, id};
 use crate::error::{Error, Result};
 use crate::history::CommitId;
+use crate::limits;
 use crate::stamp::Text;
 use crate::workspace::{inside, join, relative};
 
@@ -17,6 +19,14 @@ pub struct Snapshot<'a> {
     tree: git2::Tree<'a>,
     /// The working tree's files stand in for the commit's.
     is_working: bool,
+}
+
+/// A file on disk, unless it is too large to be read as text.
+pub fn read_limited(file: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    fs_err::File::open(file)?.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    limits::check_file(file.display(), bytes.len() as u64)?;
+    Ok(bytes)
 }
 
 impl Repo {
@@ -38,7 +48,7 @@ impl Repo {
     /// A file of the working tree; the result carries the path that links lead to.
     pub fn working_text(&self, path: &str) -> Result<Option<Text>> {
         let file = inside(&self.root, path)?;
-        let read = || Text::decode(&relative(&self.root, &fs_err::canonicalize(&file)?), &fs_err::read(&file)?);
+        let read = || Text::decode(&relative(&self.root, &fs_err::canonicalize(&file)?), &read_limited(&file)?);
         if file.is_file() { read().map(Some) } else { self.left_out_text(path) }
     }
 

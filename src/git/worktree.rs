@@ -9,6 +9,7 @@ use git2::{ErrorCode, IndexEntryExtendedFlag, ObjectType, Repository, Status};
 use super::{Repo, oid};
 use crate::error::{Error, Result};
 use crate::history::CommitId;
+use crate::limits;
 
 impl Repo {
     /// What `path` would be committed as, if it or its index entry differs from HEAD's.
@@ -36,6 +37,7 @@ impl Repo {
 
     /// Writes a file as git would check it out, with the line ends that the checkout uses.
     pub fn write_file(&self, path: &str, content: &[u8]) -> Result<()> {
+        limits::check_searches()?;
         let head = self.tree(self.head()?)?;
         self.require_outside_submodules(&head, path)?;
         let mut update = TreeUpdateBuilder::new();

@@ -13,6 +13,7 @@ use minijinja::{AutoEscape, Environment, UndefinedBehavior};
 
 use crate::commits::{Change, Rules};
 use crate::error::{Error, Place, Result};
+use crate::limits;
 use crate::stamp::Text;
 
 pub use context::{Dependency, Edition};
@@ -29,8 +30,6 @@ const BUILT_IN: [(&str, &str); 4] = [
 /// Linux allows 128 KiB in one environment variable, which is how commands and later steps get the notes.
 pub const VARIABLE_BYTES: usize = 60_000;
 pub const CUT_SHORT: &str = "The list goes on in the changelog.";
-/// Template instructions for one release; an endless loop ends within seconds.
-const FUEL: u64 = 50_000_000;
 
 /// The user's replacements for the built-in templates.
 #[derive(Default)]
@@ -54,7 +53,7 @@ impl<'a> Writer<'a> {
         writer.engine.set_undefined_behavior(UndefinedBehavior::Strict);
         writer.engine.set_auto_escape_callback(|_| AutoEscape::None);
         writer.engine.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
-        writer.engine.set_fuel(Some(FUEL));
+        writer.engine.set_fuel(Some(limits::SECTION_FUEL));
         writer.engine.set_debug(true);
         writer.engine.set_formatter(|output, state, value| {
             if value.is_none() { Ok(()) } else { minijinja::escape_formatter(output, state, value) }
@@ -80,7 +79,7 @@ impl<'a> Writer<'a> {
 
     fn render(&self, name: &str, edition: &Edition, changes: &[Change], style: Style) -> Result<String> {
         let context = context::build(edition, changes, self.rules, self.links, style);
-        let text = self.engine.get_template(name).and_then(|template| template.render(Serde(&context)));
+        let text = self.engine.get_template(name).and_then(|template| render_limited(&template, Serde(&context)));
         Ok(text.map_err(|error| self.explain(&error))?.replace("\r\n", "\n").trim().to_owned())
     }
 
@@ -96,6 +95,34 @@ impl<'a> Writer<'a> {
             Some(text) => explained.at(Place::new(&text.path, &text.content, error.range().unwrap_or_default())),
             None => explained,
         }
+    }
+}
+
+/// Stops a template whose output tagwright could not read again.
+fn render_limited(
+    template: &minijinja::Template,
+    context: impl Into<minijinja::Value>,
+) -> Result<String, minijinja::Error> {
+    struct Output(Vec<u8>);
+    impl std::io::Write for Output {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+            if self.0.len() + bytes.len() > limits::FILE_BYTES {
+                return Err(std::io::ErrorKind::FileTooLarge.into());
+            }
+            self.0.write(bytes)
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut output = Output(Vec::new());
+    match template.render_captured_to(context, &mut output) {
+        Err(error) if error.kind() == minijinja::ErrorKind::WriteFailure => {
+            let cause = format!("`{}` writes more than {} MiB", template.name(), limits::FILE_BYTES >> 20);
+            Err(minijinja::Error::new(error.kind(), cause))
+        }
+        outcome => outcome.map(|_| String::from_utf8_lossy(&output.0).into_owned()),
     }
 }
 

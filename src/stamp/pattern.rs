@@ -1,9 +1,10 @@
 //! Finds versions in files that have no parser: by variable name, by regex, or as the whole file.
 
-use fancy_regex::{Regex, RegexBuilder, escape};
+use fancy_regex::{Regex, escape};
 use serde::{Deserialize, Serialize};
 
 use super::{Fault, Span};
+use crate::limits;
 
 /// What `{version}` stands for in a user's regex: either spelling, and never a sentence's full stop.
 const VERSION: &str = r"(?P<version>(?:\d+!)?\d+(?:\.\d+)+(?:(?:a|b|rc)\d+)?(?:\.post\d+)?(?:\.dev\d+)?(?:-(?:(?i:alpha|beta|rc|dev|snapshot)(?:\.?\d+)?\b|[A-Za-z]+\.\d+))?(?:\+[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*)?)";
@@ -35,8 +36,7 @@ impl TryFrom<String> for Pattern {
 
     fn try_from(source: String) -> Result<Self, String> {
         let regex =
-            RegexBuilder::new(&format!("(?mR){}", source.replace("{version}", VERSION).replace("{semver}", SEMVER)))
-                .build()
+            limits::regex(&format!("(?mR){}", source.replace("{version}", VERSION).replace("{semver}", SEMVER)))
                 .map_err(|error| format!("`{source}` is not a regex: {error}"))?;
         if regex.captures_len() < 2 {
             return Err(format!("the regex `{source}` does not mark the version: use `{{version}}` or a group"));

@@ -7,6 +7,7 @@ use fancy_regex::Regex;
 use super::paragraphs::{self, sort_numerically, split_request};
 use super::{Entry, Evidence, Find, Options, Parsed, squash};
 use crate::history::Commit;
+use crate::limits;
 use crate::version::Level;
 
 const UNPARSED: &str = "outside the convention";
@@ -57,7 +58,8 @@ impl Parser {
         let sought = types.iter().map(|kind| if is_plain { regex::escape(kind) } else { (*kind).clone() });
         let sought = format!("(?:{})", sought.collect::<Vec<_>>().join("|"));
         let compile = |what: &str, source: &str| {
-            Regex::new(&format!("^(?:{source})")).map_err(|error| format!("the convention's {what} no regex: {error}"))
+            limits::regex(&format!("^(?:{source})"))
+                .map_err(|error| format!("the convention's {what} no regex: {error}"))
         };
         let edge = if options.untyped.is_some() { r"\W" } else { r"\b" };
         let bullet = compile("types make", &format!(r"(?:[\t ]*[*-][\t ]+|[\t ]+)(?={sought}{edge})"))?;
@@ -103,7 +105,11 @@ impl Parser {
     fn parse(&self, message: &str, is_elsewhere: bool) -> Result<Parsed, &'static str> {
         let untyped = || Some(Header::of_first_line(self.options.untyped.as_deref()?, message));
         let mut header = self.typed_header(message).or_else(untyped).ok_or(UNPARSED)?;
-        let prefix = self.scope_prefix.as_ref().zip(header.scope).and_then(|(regex, scope)| regex.find(scope).ok()?);
+        let prefix = self
+            .scope_prefix
+            .as_ref()
+            .zip(header.scope)
+            .and_then(|(regex, scope)| limits::search(regex, |it| it.find(scope))?);
         if is_elsewhere && prefix.is_none() {
             return Err(ELSEWHERE);
         }
@@ -126,7 +132,7 @@ impl Parser {
                 _ => header,
             });
         };
-        let found = regex.captures(message).ok()??;
+        let found = limits::search(regex, |it| it.captures(message))??;
         let group = |name| found.name(name).map(|group| group.as_str());
         let header = Header {
             scope: group("scope"),

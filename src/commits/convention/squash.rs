@@ -2,6 +2,8 @@
 
 use fancy_regex::Regex;
 
+use crate::limits;
+
 const GIT_LABELS: [&str; 2] = ["Author: ", "Date: "];
 const GIT_HEADING: &str = "Squashed commit of the following:";
 
@@ -41,7 +43,7 @@ fn tidied(paragraph: &str, bullet: &Regex) -> String {
     };
     let tidy = |line: &str| {
         let line = single_spaced(line);
-        let start = bullet.find(&line).ok().flatten().map_or(0, |found| found.end());
+        let start = limits::search(bullet, |it| it.find(&line)).flatten().map_or(0, |found| found.end());
         line[start..].to_owned()
     };
     paragraph.split_inclusive('\n').filter(|line| !is_gits(line)).map(tidy).collect()

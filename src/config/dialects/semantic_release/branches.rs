@@ -38,7 +38,7 @@ impl Translator<'_> {
             self.out.warn_of_unknown_keys(&entry, &["name", "range", "prerelease", "channel"]);
             let name = if entry.value.is_object() { entry.get("name") } else { Some(entry.clone()) };
             let name = name.ok_or_else(|| entry.error("this branch has no `name`").help("add it"))?;
-            let pattern = Wildcard::regex(name.text()?);
+            let pattern = Wildcard::regex(name.text()?).map_err(|message| name.error(message))?;
             let mut group = json!({"match": pattern});
             let given = |key| entry.get(key).filter(|node| node.value != false);
             if let Some(channel) = entry.get("channel") {

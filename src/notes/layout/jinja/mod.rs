@@ -14,11 +14,9 @@ use minijinja::{AutoEscape, Environment, ErrorKind, Value};
 use super::{Pages, Reader, TemplateDir, text};
 use crate::config::layout;
 use crate::error::{Error, Place, Result};
+use crate::limits;
 use crate::stamp::Text;
 use crate::workspace::join;
-
-/// Template instructions for one file. The histories of large projects need a hundredth of that.
-const FUEL: u64 = 2_000_000_000;
 
 pub struct Engine {
     environment: Environment<'static>,
@@ -65,7 +63,7 @@ impl Engine {
         let syntax = syntax(options).map_err(bad)?;
         let mut environment = Environment::new();
         environment.set_syntax(syntax.clone());
-        environment.set_fuel(Some(FUEL));
+        environment.set_fuel(Some(limits::LAYOUT_FUEL));
         let escapes = options.autoescape;
         environment.set_auto_escape_callback(move |_| if escapes { AutoEscape::Html } else { AutoEscape::None });
         environment.set_formatter(|output, state, value| {
@@ -94,7 +92,10 @@ impl Engine {
     }
 
     pub fn render(&self, name: &str) -> Result<String> {
-        let rendered = self.environment.get_template(name).and_then(|template| template.render(Value::UNDEFINED));
+        let rendered = self
+            .environment
+            .get_template(name)
+            .and_then(|template| crate::notes::render_limited(&template, Value::UNDEFINED));
         rendered.map_err(|error| self.explain(&error, name))
     }
 

@@ -1,0 +1,65 @@
+//! How much input tagwright takes. `docs/limits.md` states the same numbers.
+
+use std::sync::OnceLock;
+
+use crate::error::{Error, Result};
+
+const MIB: usize = 1 << 20;
+
+/// A file that is read as text.
+pub const FILE_BYTES: usize = 32 * MIB;
+/// What is read of one commit message.
+pub const MESSAGE_BYTES: usize = MIB;
+/// Levels in YAML settings and in a glob. The other formats' parsers have limits of their own.
+pub const NESTING: usize = 64;
+/// YAML settings with their aliases written out: one for each node and each byte of a scalar.
+pub const YAML_WEIGHT: usize = MIB;
+/// Steps back in one search.
+pub const BACKTRACKS: usize = 10_000_000;
+/// Template instructions for one release's notes or section.
+pub const SECTION_FUEL: u64 = 50_000_000;
+/// Template instructions for one file of a layout. The histories of large projects need a hundredth of that.
+pub const LAYOUT_FUEL: u64 = 2_000_000_000;
+
+pub fn check_file(path: impl std::fmt::Display, bytes: u64) -> Result<()> {
+    if bytes > FILE_BYTES as u64 {
+        return Err(Error::usage(format!("cannot read `{path}`: it is larger than {} MiB", FILE_BYTES / MIB))
+            .help("make it smaller, or keep it out of tagwright's settings"));
+    }
+    Ok(())
+}
+
+/// The start and the end of a message that is too long, which hold its subject and its footers.
+pub fn abridged(message: &str) -> Option<String> {
+    let half = MESSAGE_BYTES / 2;
+    (message.len() > MESSAGE_BYTES).then(|| {
+        let start = &message[..message.floor_char_boundary(half)];
+        let end = &message[message.ceil_char_boundary(message.len() - half)..];
+        // The rest of a cut line must not pass for a footer.
+        format!("{start}\n{}", end.split_once('\n').map_or("", |(_, lines)| lines))
+    })
+}
+
+/// Searches run deep inside code that cannot fail, so the first to give up is kept for `check_searches`.
+static GAVE_UP: OnceLock<String> = OnceLock::new();
+
+/// Runs a search with a user's regex. After `None`, `check_searches` fails.
+pub fn search<'a, T>(
+    regex: &'a fancy_regex::Regex,
+    run: impl FnOnce(&'a fancy_regex::Regex) -> fancy_regex::Result<T>,
+) -> Option<T> {
+    if GAVE_UP.get().is_some() {
+        return None;
+    }
+    run(regex).map_err(|error| GAVE_UP.set(format!("the regex `{}` gave up: {error}", regex.as_str()))).ok()
+}
+
+/// Comes before anything is done with what searches found.
+pub fn check_searches() -> Result<()> {
+    let help = "simplify the regex or glob in the settings: avoid a repeat inside a repeat, and look-around";
+    GAVE_UP.get().map_or(Ok(()), |message| Err(Error::usage(message).help(help)))
+}
+
+pub fn regex(source: &str) -> fancy_regex::Result<fancy_regex::Regex> {
+    fancy_regex::RegexBuilder::new(source).backtrack_limit(BACKTRACKS).build()
+}
