@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 const MIB: usize = 1 << 20;
 
 /// A file that is read as text.
-pub const FILE_BYTES: usize = 32 * MIB;
+pub const FILE_BYTES: usize = 16 * MIB;
 /// What is read of one commit message.
 pub const MESSAGE_BYTES: usize = MIB;
 /// Levels in YAML settings and in a glob. The other formats' parsers have limits of their own.

@@ -25,7 +25,7 @@ fn nested(open: &str, close: &str) -> String {
 
 #[test]
 fn a_huge_file_is_refused() {
-    refuses("", ("CHANGELOG.md", &"a\n".repeat(17 << 20)), "release", &["CHANGELOG.md", "larger than 32 MiB"]);
+    refuses("", ("CHANGELOG.md", &"a\n".repeat(9 << 20)), "release", &["CHANGELOG.md", "larger than 16 MiB"]);
 }
 
 #[test]
@@ -76,7 +76,7 @@ fn a_regex_that_gives_up_is_an_error() {
 #[test]
 fn a_runaway_template_is_refused() {
     for (template, phrase) in [
-        ("{% for a in range(9999) %}{{ 'a' * 999999 }}{% endfor %}".to_owned(), "more than 32 MiB"),
+        ("{% for a in range(9999) %}{{ 'a' * 999999 }}{% endfor %}".to_owned(), "more than 16 MiB"),
         ("{% macro a() %}{{ a() }}{% endmacro %}{{ a() }}".to_owned(), "recursion"),
         (format!("{{{{ {} }}}}", nested("(", ")")), "recursion"),
     ] {
