@@ -168,8 +168,9 @@ pub(super) fn do_chores(session: &Session, plan: &Plan, done: &[Done]) -> Result
                     session.github()?.comment(*number, &topic, &format!("This is released in {}.", links.join(", ")))
                 });
                 // What stops one comment stops the others too, unless it is about that number.
-                let is_general =
-                    posted.as_ref().is_some_and(|it| it.as_ref().is_err_and(|error| !error.message.contains("404 ")));
+                let is_general = posted.as_ref().is_some_and(|it| {
+                    it.as_ref().is_err_and(|error| !["404 ", "locked"].iter().any(|it| error.message.contains(it)))
+                });
                 courtesy(posted.unwrap_or(Ok(())))?;
                 if is_general {
                     break;

@@ -89,7 +89,7 @@ pub fn execute(
 ) -> Result<()> {
     let _ownership = Ownership::guard(&session.repo);
     interrupt::listen()?;
-    let previews = *command == Command::Plan && preview::is_asked_for(session);
+    let previews = *command == Command::Plan && preview::is_for_open_pull_request(session);
     if (command.only_judges() || previews) && session.environment.job.is_privileged() {
         // The pull request may be checked out, and must not set the rules that it is judged by.
         session.reconfigure(gather::trusted_commit(session)?)?;

@@ -74,7 +74,11 @@ pub struct Reading<'a> {
 impl Reading<'_> {
     /// Those that the subjects of squashes and merges name, lowest first.
     pub fn pull_requests(&self) -> Vec<u64> {
-        let commits = self.changes.iter().map(|it| it.commit).chain(self.ignored.iter().map(|it| it.commit));
+        let commits = self
+            .changes
+            .iter()
+            .map(|it| it.commit)
+            .chain(self.ignored.iter().filter(|it| !it.reason.starts_with("revert")).map(|it| it.commit));
         let number = |commit: &Commit| {
             let merged = || commit.subject().strip_prefix("Merge pull request #")?.split(' ').next();
             merged().or_else(|| Some(commit.subject().strip_suffix(')')?.rsplit_once("(#")?.1))?.parse().ok()

@@ -85,7 +85,7 @@ struct Shared<'a> {
     head: CommitId,
     remote_branch: RemoteBranch,
     release_branch: Option<ReleaseBranch>,
-    merged: Option<release_branch::Merged>,
+    pull_requests: Option<release_branch::Record>,
     now: i64,
     open_checks: OnceCell<Result<Vec<String>>>,
     warnings: Vec<String>,
@@ -160,7 +160,7 @@ fn gather_all(session: &Session, packages: &[Session], purpose: Purpose) -> Resu
         head: checkout,
         remote_branch: RemoteBranch::NotAsked,
         release_branch: None,
-        merged: None,
+        pull_requests: None,
         now: jiff::Timestamp::now().as_second(),
         open_checks: OnceCell::new(),
         listing,
@@ -237,8 +237,8 @@ fn find_release_branch(session: &Session, probes: &[Probe], walker: &mut Walker,
     shared.release_branch = Some(ReleaseBranch { name: name.clone(), ..ReleaseBranch::default() });
     if let Some(listing) = shared.listing.filter(|_| session.can_use_github() && session.request.trial_merge.is_none())
     {
-        let (branch, merged) = release_branch::read(session, walker, listing, (name, base), shared.head)?;
-        (shared.release_branch, shared.merged) = (Some(branch), merged);
+        let (branch, record) = release_branch::read(session, walker, listing, (name, base), shared.head)?;
+        (shared.release_branch, shared.pull_requests) = (Some(branch), Some(record));
     }
     Ok(())
 }

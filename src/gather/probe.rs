@@ -130,8 +130,15 @@ impl<'a> Probe<'a> {
     /// Adds what earlier runs left, and tells whose the latest release is.
     pub fn find_own_work(&mut self, history: &History, shared: &Shared) -> Result<()> {
         let (session, head) = (self.session, shared.head);
+        let tip = if let RemoteBranch::MovedOn(tip) = shared.remote_branch { tip } else { head };
         match session.config().proposes() {
-            true => release_branch::add_merged(session, &mut self.tags, history, head, shared.merged.as_ref())?,
+            true => release_branch::add_merged(
+                session,
+                &mut self.tags,
+                history,
+                [head, tip],
+                shared.pull_requests.as_ref(),
+            )?,
             false => own_work::add_untagged(session, &mut self.tags, history, head, head != shared.checkout)?,
         }
         standing::add_release_commits(session.config(), &self.project, &mut self.tags, history, head);

@@ -13,10 +13,12 @@ use crate::session::Session;
 use crate::version::{Version, is_tag_name, stem};
 use crate::workspace::Project;
 
-/// The latest release pull request that GitHub knows to be merged.
-pub struct Merged {
-    commit: CommitId,
-    description: String,
+/// What GitHub knows of this branch's release pull requests.
+pub struct Record {
+    /// The latest merge's commit, and its pull request's description.
+    merged: Option<(CommitId, String)>,
+    /// The open one's description. A run may start before its merge is recorded.
+    open: String,
 }
 
 /// Steps that are about different packages each get a pull request of their own.
@@ -42,10 +44,15 @@ pub fn read(
     listing: &Listing,
     (name, base): (String, &str),
     head: CommitId,
-) -> Result<(ReleaseBranch, Option<Merged>)> {
+) -> Result<(ReleaseBranch, Record)> {
     let pulls = session.github()?.pulls_from(&name, base)?;
     let merged = pulls.iter().find_map(|pull| Some((pull, pull.merge_commit()?)));
-    let open = pulls.iter().find(|pull| pull.is_open()).map(|pull| pull.number);
+    let open = pulls.iter().find(|pull| pull.is_open());
+    let record = Record {
+        merged: merged.map(|(pull, commit)| (commit, pull.body.clone().unwrap_or_default())),
+        open: open.and_then(|pull| pull.body.clone()).unwrap_or_default(),
+    };
+    let open = open.map(|pull| pull.number);
     let mut branch = ReleaseBranch { tip: listing.branch(&name), open, name, ..ReleaseBranch::default() };
     // After a squash or a rebase, the base has all of it under other ids.
     if let Some(tip) = branch.tip.filter(|&tip| merged.is_none_or(|(pull, _)| pull.tip() != Some(tip))) {
@@ -68,19 +75,19 @@ pub fn read(
         [branch.added, branch.updates] =
             [added, updates].map(|commits| commits.iter().map(|commit| commit.id).collect());
     }
-    Ok((branch, merged.map(|(pull, commit)| Merged { commit, description: pull.body.clone().unwrap_or_default() })))
+    Ok((branch, record))
 }
 
-/// Adds the release that a merged pull request has brought, if it has no tag yet.
+/// Adds the release that a merged pull request has brought, if it has no tag yet and still stands at the branch's `tip`.
 ///
-/// GitHub knows the merge's commit. Without its word, that is the commit on the branch's own line whose message,
+/// GitHub knows the merge's commit. Where it cannot be asked, that is the commit on the branch's own line whose message,
 /// or one that it brings, claims the release, and whose edits bear that out.
 pub fn add_merged(
     session: &Session,
     tags: &mut TagBook,
     history: &History,
-    head: CommitId,
-    merged: Option<&Merged>,
+    [head, tip]: [CommitId; 2],
+    record: Option<&Record>,
 ) -> Result<()> {
     let past = Past::of(history, head, tags.releases.iter());
     let mut seen = history.ancestry(past.latest.into_iter().chain(past.latest_final).map(|known| known.commit));
@@ -92,8 +99,12 @@ pub fn add_merged(
         let claims = text.lines().filter_map(|line| line.trim().strip_prefix(RELEASE_TRAILER)?.strip_prefix(": "));
         claims.filter_map(|tag| Some((tags.format.version(tag)?, tag.to_owned()))).next_back()
     };
-    let by_word = merged.filter(|it| range.iter().any(|commit| commit.id == it.commit));
-    let by_word = by_word.and_then(|it| Some((it.commit, claim(&it.description)?, true)));
+    let merged = record.and_then(|it| it.merged.as_ref()).filter(|it| range.iter().any(|commit| commit.id == it.0));
+    let by_word = merged.and_then(|(commit, description)| Some((*commit, claim(description)?, true)));
+    // Anybody can write a message, and another branch's merge can bring one.
+    let is_credible = |(commit, claimed, _): &(CommitId, (Version, String), bool)| {
+        record.is_none_or(|it| merged.is_some_and(|it| it.0 == *commit) || claim(&it.open).as_ref() == Some(claimed))
+    };
     // A squash may have nothing but the title, and its number.
     let titled = |commit: &Commit| {
         let title = commit.subject().strip_suffix(')')?.rsplit_once(" (#")?.0;
@@ -104,7 +115,9 @@ pub fn add_merged(
     let by_message = brought.iter().rev().filter_map(|(commit, all)| {
         Some((*commit, all.iter().rev().find_map(|it| claim(&it.message).or_else(|| titled(it)))?, false))
     });
-    for (commit, claimed, is_vouched_for) in by_word.into_iter().chain(by_message).collect::<Vec<_>>() {
+    for (commit, claimed, is_vouched_for) in
+        by_word.into_iter().chain(by_message.filter(is_credible)).collect::<Vec<_>>()
+    {
         let found = match brought_by(session, history, commit, claimed.0.clone(), is_vouched_for) {
             Err(error) if error.kind == Kind::Usage => None,
             found => found?,
@@ -115,7 +128,9 @@ pub fn add_merged(
                 && tags.releases.iter().all(|known| known.version != *version)
                 && !commits::is_reverted(history, &range, commit)
         };
-        if let Some((version, written)) = found.filter(is_open) {
+        if let Some((version, written)) = found.filter(is_open)
+            && still_stands(session, &version, commit, tip)?
+        {
             let tag = if version == claimed.0 { claimed.1 } else { tags.format.tag(&written) };
             tags.releases.push(Known { is_ours: true, ..Known::new(version, &tag, commit, TagState::Absent) });
             tags.releases.sort_by(|a, b| a.version.cmp(&b.version));
@@ -123,6 +138,16 @@ pub fn add_merged(
         }
     }
     Ok(())
+}
+
+/// A release can be taken back by any commit, whatever its message.
+fn still_stands(session: &Session, version: &Version, merge: CommitId, tip: CommitId) -> Result<bool> {
+    let is_listed = |project: &Project| Changelog::new(&project.changelog).section(version).is_some();
+    let now = discover(session, tip)?;
+    Ok(match now.files.iter().find(|file| file.is_committed && !file.is_lock).and_then(|file| file.version()) {
+        Some(own) => own >= *version,
+        None => is_listed(&now) || !is_listed(&discover(session, merge)?),
+    })
 }
 
 /// The version at `commit` and its spelling. Somebody may have changed it on the branch, so the files decide where there are any.

@@ -79,7 +79,7 @@ impl Snapshot<'_> {
             let Some(entry) = self.entry(&path).filter(|entry| entry.kind() == Some(ObjectType::Blob)) else {
                 return Ok(None);
             };
-            let blob = self.blob(&entry)?;
+            let blob = self.blob(&path, &entry)?;
             if entry.filemode() != i32::from(FileMode::Link) {
                 return Text::decode(&path, blob.content()).map(Some);
             }
@@ -95,15 +95,16 @@ impl Snapshot<'_> {
             let link =
                 |(at, _)| Some((at, self.entry(&path[..at]).filter(|it| it.filemode() == i32::from(FileMode::Link))?));
             let Some((end, entry)) = path.match_indices('/').find_map(link) else { return Ok(path) };
-            path = join(&target(&path[..end], &self.blob(&entry)?)?, &path[end + 1..])?;
+            path = join(&target(&path[..end], &self.blob(&path, &entry)?)?, &path[end + 1..])?;
         }
         Err(circle(wanted))
     }
 
-    fn blob(&self, entry: &TreeEntry) -> Result<git2::Blob<'_>> {
+    fn blob(&self, path: &str, entry: &TreeEntry) -> Result<git2::Blob<'_>> {
         if !self.repo.has_object(id(entry.id())) {
             command::fetch_promised(self.repo, id(entry.id()))?;
         }
+        limits::check_file(path, self.repo.inner.odb()?.read_header(entry.id())?.0 as u64)?;
         Ok(self.repo.inner.find_blob(entry.id())?)
     }
 

@@ -152,7 +152,10 @@ impl<'a> Planner<'a> {
                 && !(is_forced || is_spent || version.is_in_development())
         });
         let footer = unreleased.release_as.as_ref().map(|(commit, text)| footer_choice(commit.id, text)).transpose()?;
-        match (footer, requested.clone().filter(|(version, _)| fits_channel(version))) {
+        // A new project's manifest starts with a version, which is no wish to skip the release pull request.
+        let is_proposed =
+            |version: &Version| self.config.proposes() && past.latest.is_none() && !version.is_prerelease();
+        match (footer, requested.clone().filter(|(version, _)| fits_channel(version) && !is_proposed(version))) {
             (Some(footer), declared) if declared.as_ref().is_none_or(|(version, _)| *version != footer.version) => {
                 return Ok(Some(footer));
             }

@@ -50,6 +50,24 @@ impl Planner<'_> {
         Ok(())
     }
 
+    /// Somebody may have changed the version in the release pull request.
+    pub(super) fn guard_merged(&self, known: &Known) -> Result<()> {
+        let (Ok(channel), checks) = (&self.channel, &self.facts.open_checks) else { return Ok(()) };
+        let undo = "revert that merge, and the next run proposes again";
+        let (fault, way_out) = match channel.line.filter(|line| !line.contains(&known.version)) {
+            Some(line) => (format!("is outside {line}, the range of this branch"), undo),
+            None if channel.prerelease.is_some() && !known.version.is_prerelease() => {
+                ("is no prerelease, as this branch's are".to_owned(), undo)
+            }
+            None if !checks.is_empty() => {
+                (format!("waits for the checks {}", checks.join(", ")), "run the job again once they have passed")
+            }
+            None => return Ok(()),
+        };
+        Err(Error::refused(format!("`{}`, which {} has merged, {fault}", known.tag, known.commit.short()))
+            .help(way_out))
+    }
+
     /// There a version may be lower than another branch's, or than the files'.
     pub(super) fn guard_by_tags(&self, choice: &Choice, channel: &Channel) -> Result<()> {
         let is_bounded = channel.line.is_some() || channel.max_bump.is_some() || self.config.numbering.ordered_branches;

@@ -196,7 +196,9 @@ impl<'a> Planner<'a> {
             let later = facts.history.range(tip, [facts.head]);
             facts.releases.iter().any(|known| later.iter().any(|commit| commit.id == known.commit))
         };
-        choice.cause.makes_no_edits() && !(self.config.strategy == Strategy::Date && is_covered())
+        // It may be a merged release pull request's version that the tip has taken back.
+        let may_be_merged = self.config.proposes() && self.config.strategy == Strategy::Auto;
+        choice.cause.makes_no_edits() && !may_be_merged && !(self.config.strategy == Strategy::Date && is_covered())
     }
 
     /// First the release that an earlier run began, then the one that is `due`.

@@ -70,7 +70,10 @@ impl<'a> Planner<'a> {
             (None, None) => self.notes(&known.version, self.was_declared(known), edition, &reading)?,
         };
         let is_merged_now = was_merged && known.tag_state == TagState::Absent;
-        warnings.extend(self.understatement(known, past, &reading).filter(|_| is_merged_now));
+        if is_merged_now {
+            self.guard_merged(known)?;
+            warnings.extend(self.understatement(known, past, &reading));
+        }
         let has_changelog = (known.is_release_commit || was_merged) && self.facts.project.has_changelog;
         let state = if self.is_unfinished(known) { State::Unfinished } else { State::Complete };
         let mut release = Release {

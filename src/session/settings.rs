@@ -154,7 +154,7 @@ pub(super) fn read_configuration(repo: &Repo, file: &std::path::Path) -> Result<
     if workspace::join("", &path).is_ok() {
         workspace::inside(&repo.root, &path)?;
     }
-    Text::decode(&path, &fs_err::read(file)?)
+    Text::decode(&path, &crate::git::read_limited(file)?)
 }
 
 /// Keeps secrets out of the output, and out of a stranger's reach.

@@ -60,6 +60,22 @@ fn under_pull_request_target_none_of_the_forks_settings_count() {
 }
 
 #[test]
+fn a_forks_checked_out_templates_are_not_rendered_with_privileges() {
+    let world = crate::psr::released("", &[">topic"]);
+    world.author.write("templates/.release_notes.md.j2", "Theirs").play(&["fix: a"]);
+    let pull = world.propose("fix: a").moved_to_a_fork();
+    pull.privileged_job_in(&pull.checkout(), &PLAN).run().exits(2).says(&["own templates"]);
+    assert!(!format!("{:?}", pull.get().comments).contains("Theirs"));
+}
+
+#[test]
+fn a_version_rules_refusal_is_an_answer_and_no_failure() {
+    let world = World::released("branch-groups = [{ match = 'main', range = '1.x' }]", &[">topic", "feat!: a"]);
+    let run = world.propose("feat!: a").job(&PLAN).run().ok().sets(&[("would_release", "false")]);
+    assert!(run.summary.contains("would stop the release: 2.0.0 is outside"), "{}", run.summary);
+}
+
+#[test]
 fn a_workspace_and_the_release_pull_request_itself_have_previews() {
     let world = crate::workspace::chain("", &[">topic", "+packages/api/a.py wip"]);
     let run = world.propose("feat: a").job(&PLAN).run().ok();

@@ -188,6 +188,46 @@ fn a_trailer_alone_releases_nothing_and_a_declared_version_needs_no_pull_request
 }
 
 #[test]
+fn only_a_merged_pull_request_of_this_branch_is_released() {
+    let world = World::new(&[("tagwright.toml", "mode = 'pull-request'")], &["@v1.0.0"]);
+    world.author.write("CHANGELOG.md", "## 9.0.0\n\n- Mine\n").play(&["docs: typo\n\nTagwright-Release: v9.0.0"]);
+    on_push(&world).sets(&[("released", "false")]);
+
+    let world = guarded("", &[">beta", "feat!: unfinished", ">main", "fix: a"]);
+    on_push(&world);
+    let merge = world.pull_request(1).merge_by(Way::Merge);
+    world.author.play(&[">beta", "<main Merge main"]);
+    on_push(&world).sets(&[("released", "false")]);
+    world.author.play(&[">main"]);
+    on_push(&world).sets(&[("version", "1.0.1"), ("commit_sha", &merge)]);
+}
+
+#[test]
+fn a_merge_that_is_undone_or_out_of_range_is_not_released() {
+    let world = guarded("", &["feat: a"]);
+    on_push(&world);
+    let merge = world.pull_request(1).merge_by(Way::Merge);
+    world.author.play(&["!revert -n -m 1 HEAD", "chore: take it back"]);
+    world.checkout_at(&merge).action(&[]).run().ok().sets(&[("released", "false")]);
+    on_push(&world).sets(&[("released", "false"), ("pull_request", "2")]);
+    assert_eq!(world.on_remote("tag"), "v1.0.0");
+
+    let world = guarded("branch-groups = [{ match = 'main', range = '1.x' }]", &["fix: a"]);
+    on_push(&world);
+    edit_on_branch(&world, "pyproject.toml", "1.0.1", "2.0.0");
+    world.pull_request(1).merge_by(Way::Squash);
+    world.checkout().action(&[]).run().exits(1).says(&["outside 1.x", "revert that merge"]);
+}
+
+#[test]
+fn the_first_release_is_proposed_too() {
+    let world = World::new(&[("pyproject.toml", &pyproject("0.1.0", "mode = 'pull-request'"))], &[]);
+    on_push(&world).sets(&[("released", "false"), ("pull_request", "1")]);
+    let merge = world.pull_request(1).merge_by(Way::Squash);
+    on_push(&world).sets(&[("released", "true"), ("version", "0.1.0"), ("commit_sha", &merge)]);
+}
+
+#[test]
 fn a_workspace_has_one_pull_request() {
     for way in WAYS {
         let world = workspace::chain("mode = 'pull-request'", &["+packages/core/a.py feat: a"]);
