@@ -1,4 +1,4 @@
-//! How much input tagwright takes. `docs/limits.md` states the same numbers.
+//! How much input tagwright takes. `docs/guarantees.md` states the same numbers.
 
 use std::sync::OnceLock;
 
