@@ -16,6 +16,8 @@ pub const NESTING: usize = 64;
 pub const YAML_WEIGHT: usize = MIB;
 /// Steps back in one search.
 pub const BACKTRACKS: usize = 10_000_000;
+/// In one tag of a template.
+pub const TAG_TOKENS: usize = 1000;
 /// Template instructions for one release's notes or section.
 pub const SECTION_FUEL: u64 = 50_000_000;
 /// Template instructions for one file of a layout. The histories of large projects need a hundredth of that.

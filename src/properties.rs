@@ -2,7 +2,10 @@
 
 use fastrand::Rng;
 
-use crate::config::Wildcard;
+use crate::commits::{self, Rules};
+use crate::config::{Lint, Wildcard};
+use crate::history::{Commit, History};
+use crate::notes::{self, changelog::Changelog};
 use crate::stamp::{self, Locator, Text};
 use crate::version::{Level, Spelling, Version};
 
@@ -114,6 +117,32 @@ fn parsers_take_any_text() {
         let file = Text::decode("file", content.as_bytes()).unwrap();
         for span in locator.locate(&file).unwrap_or_default() {
             assert!(file.content.get(span).is_some(), "{content:?}");
+        }
+    }
+}
+
+#[test]
+fn messages_and_changelogs_take_any_text() {
+    let pieces: Vec<&str> = "feat~fix~revert~Revert \"~Merge ~(~)~!~:~: ~ ~\n~\n\n~\r\n~* ~- ~> ~```~`~<details>~</details>~(#1)~#~## ~===~---~\
+        BREAKING CHANGE~Release-As~This reverts commit ~[~]~]: ~Unreleased~1.0.0~v2.0~é~🚀~\t~\\~<!--~-->~>=~<~==~^~,~*~||"
+        .split('~')
+        .collect();
+    let (rules, lint, new) = (Rules::default(), Lint::default(), version("1.5.0"));
+    for mut rng in cases() {
+        let text: String = (0..rng.u8(..24)).map(|_| pick(&mut rng, &pieces)).collect();
+        let commit = Commit { message: text.clone(), ..Commit::default() };
+        let reading = commits::read(&History::default(), &[&commit], &rules);
+        assert!(
+            reading.level() > Level::None || reading.release_as.is_some() || reading.ignored.len() == 1,
+            "{text:?}"
+        );
+        commits::judge(&text, &lint, &rules);
+        assert!(!notes::markdown(&text.replace('`', ""), None).replace("\\<", "").contains("<details"), "{text:?}");
+
+        let file = Text::decode("CHANGELOG.md", text.as_bytes()).unwrap();
+        if let Ok(grown) = Changelog::new(&file).with(&[(new.clone(), "## 1.5.0\n\n- New".to_owned())], None) {
+            let mut kept = grown.chars();
+            assert!(file.content.chars().filter(|c| !c.is_whitespace()).all(|c| kept.any(|it| it == c)), "{text:?}");
         }
     }
 }

@@ -96,7 +96,7 @@ fn draft(session: &Session, name: &str) -> Result<(String, Place)> {
     if name == "-" {
         std::io::Read::read_to_end(&mut std::io::stdin(), &mut bytes)?;
     } else {
-        bytes = fs_err::read(file(session, name).unwrap_or_default())?;
+        bytes = crate::git::read_limited(&file(session, name).unwrap_or_default())?;
     }
     let mark = session.repo.comment_mark();
     // The diff below the scissors may hold anything, in any encoding.

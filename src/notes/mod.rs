@@ -6,6 +6,7 @@ mod escape;
 pub mod layout;
 mod links;
 mod outline;
+mod template_source;
 
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
@@ -49,7 +50,9 @@ impl<'a> Writer<'a> {
     pub fn new(templates: &'a Templates, rules: &'a Rules, links: Option<&'a Links>) -> Result<Self> {
         let mut writer = Self { engine: Environment::new(), templates, rules, links };
         let syntax = SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build();
-        writer.engine.set_syntax(syntax.map_err(Error::usage)?);
+        let syntax = syntax.map_err(Error::usage)?;
+        writer.own().try_for_each(|file| template_source::check(file, &syntax))?;
+        writer.engine.set_syntax(syntax);
         writer.engine.set_undefined_behavior(UndefinedBehavior::Strict);
         writer.engine.set_auto_escape_callback(|_| AutoEscape::None);
         writer.engine.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);

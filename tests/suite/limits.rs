@@ -83,3 +83,22 @@ fn a_runaway_template_is_refused() {
         refuses("notes-template = 'a.j2'", ("a.j2", &template), "release", &["a.j2", phrase]);
     }
 }
+
+#[test]
+fn a_long_chain_in_a_template_is_refused_and_the_longest_allowed_one_works() {
+    let chain = |terms: usize| {
+        format!(
+            "{{% if context is defined %}}{{{{ context.repo_name }}}}{{% endif %}}\n{{{{ 1{} }}}}",
+            "+1".repeat(terms)
+        )
+    };
+    let layout = "convention = 'conventional'\nlayout.template-dir = 'templates'";
+    for (settings, path) in [("notes-template = 'notes.j2'", "notes.j2"), (layout, "templates/NEWS.md.j2")] {
+        refuses(settings, (path, &chain(100_000)), "release", &[&format!("{path}:2"), "more than 1000"]);
+        let world = World::new(
+            &[("pyproject.toml", &pyproject("1.0.0", settings)), (path, &chain(499))],
+            &["@v1.0.0", "fix: a"],
+        );
+        capped(&world, "plan --json").ok().says(&["500"]);
+    }
+}

@@ -116,3 +116,22 @@ fn a_changelog_in_a_code_page_keeps_its_bytes_and_gains_only_ascii() {
     let added = str::from_utf8(new.strip_suffix(old).unwrap()).unwrap();
     assert!(added.is_ascii() && added.contains("&#233; &#1078;"), "{added}");
 }
+
+#[test]
+fn a_template_in_a_code_page_is_refused_at_its_line() {
+    let world = World::released("notes-template = 'notes.j2'", &[]);
+    world.author.write("notes.j2", b"{{ version }}\n\xc2\xfb\xef\xf3\xf1\xea\n").play(&["fix: a"]);
+    world.checkout().run("release").exits(2).says(&["notes.j2:2", "not UTF-8"]);
+}
+
+#[test]
+fn inputs_mean_the_same_however_they_are_typed() {
+    let world = World::new(&[("VERSION", "1.0.0"), ("a", "x"), ("b", "x")], &["@v1.0.0", "fix: a"]);
+    let checkout = world.clone_with("-q");
+    for (yes, list) in
+        [("true", "a\nb"), ("True", "a, b"), (" TRUE\n", " a b "), ("true\r\n", "a\r\n b\r\n"), ("True ", "- a\n- b")]
+    {
+        let run = checkout.action(&[("dry_run", yes), ("prerelease", yes), ("assets", list)]).run().ok();
+        run.sets(&[("released", "false"), ("version", "1.0.1-rc.1")]).says(&["Find the assets `a`, `b`\n"]);
+    }
+}

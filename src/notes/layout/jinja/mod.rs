@@ -79,6 +79,9 @@ impl Engine {
         let (directory, read) = (templates.path.clone(), pages.archive.read.clone());
         environment.set_loader(move |name| {
             let file = read_text(&read, &directory, name).map_err(|error| fault(error.message))?;
+            file.iter()
+                .try_for_each(|file| crate::notes::template_source::check(file, &syntax))
+                .map_err(|error| fault(error.message))?;
             Ok(file.map(|file| rewrite::for_python(&file.content, &syntax)))
         });
         environment.set_unknown_method_callback(|state, value, method, arguments| match value.as_str() {
