@@ -89,8 +89,8 @@ pub fn whole_repository(url: &str) -> Value {
 pub fn pull(url: &str, pull: &Pull) -> Value {
     let end = |End { repository: name, branch, commit }: &End| json!({"label": branch, "ref": branch, "sha": commit, "user": user(url), "repo": repository(url, name)});
     let label = |name: &String| {
-        let own = json!({"id": 1, "node_id": "LA", "url": url, "name": name, "color": "ededed", "default": false});
-        filled(filled(own, "archived_by", "", user(url)), "description archived_at", "", Value::Null)
+        let own = json!({"id": 1, "node_id": "LA", "url": url, "name": name, "color": "ededed", "default": false, "description": ""});
+        filled(filled(own, "archived_by", "", user(url)), "archived_at", "", Value::Null)
     };
     let links = "comments commits statuses html issue review_comments review_comment self";
     let own = json!({
