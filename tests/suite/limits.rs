@@ -78,7 +78,7 @@ fn a_runaway_template_is_refused() {
     for (template, phrase) in [
         ("{% for a in range(9999) %}{{ 'a' * 999999 }}{% endfor %}".to_owned(), "more than 16 MiB"),
         ("{% macro a() %}{{ a() }}{% endmacro %}{{ a() }}".to_owned(), "recursion"),
-        (format!("{{{{ {} }}}}", nested("(", ")")), "recursion"),
+        (format!("{{{{ {}1{} }}}}", "(".repeat(400), ")".repeat(400)), "recursion"),
     ] {
         refuses("notes-template = 'a.j2'", ("a.j2", &template), "release", &["a.j2", phrase]);
     }
