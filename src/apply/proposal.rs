@@ -17,12 +17,11 @@ const BRANCH_TOPIC: &str = "release branch";
 impl Run<'_> {
     pub(super) fn propose(&mut self, Proposal { branch, base, title, description }: &Proposal) -> Result<Progress> {
         let (session, github) = (self.session, self.session.github()?);
-        let own_commit = self.commit;
         if !self.carry_over(branch)? {
             return self.leave(branch, base).map(|()| Progress::Made);
         }
         if !self.is_up_to_date(branch)? {
-            let pushed = match session.config().verified_commits && self.commit == own_commit {
+            let pushed = match session.config().verified_commits {
                 true => self.push_verified(&branch.name, branch.tip, true)?,
                 false => {
                     session.remote()?.replace(&format!("refs/heads/{}", branch.name), Some(self.commit), branch.tip)?

@@ -11,7 +11,7 @@ use crate::notes::changelog::Changelog;
 use crate::plan::{Known, Past, ReleaseBranch, TagState};
 use crate::session::Session;
 use crate::version::{Version, is_tag_name, stem};
-use crate::workspace::Project;
+use crate::workspace::{Project, VersionFile};
 
 /// What GitHub knows of this branch's release pull requests.
 pub struct Record {
@@ -142,11 +142,10 @@ pub fn add_merged(
 
 /// A release can be taken back by any commit, whatever its message.
 fn still_stands(session: &Session, version: &Version, merge: CommitId, tip: CommitId) -> Result<bool> {
-    let is_listed = |project: &Project| Changelog::new(&project.changelog).section(version).is_some();
     let now = discover(session, tip)?;
-    Ok(match now.files.iter().find(|file| file.is_committed && !file.is_lock).and_then(|file| file.version()) {
+    Ok(match declaring(&now).next().and_then(|file| file.version()) {
         Some(own) => own >= *version,
-        None => is_listed(&now) || !is_listed(&discover(session, merge)?),
+        None => lists(&now, version) || !lists(&discover(session, merge)?, version),
     })
 }
 
@@ -159,15 +158,10 @@ fn brought_by(
     is_vouched_for: bool,
 ) -> Result<Option<(Version, String)>> {
     let after = discover(session, commit)?;
-    let version =
-        after.files.iter().find(|file| file.is_committed && !file.is_lock).map_or(Some(claimed), |file| file.version());
+    let version = declaring(&after).next().map_or(Some(claimed), |file| file.version());
     let Some(version) = version.filter(|version| version.is_release()) else { return Ok(None) };
     let state = |project: &Project| {
-        let mut files = project.files.iter().filter(|file| file.is_committed && !file.is_lock);
-        (
-            files.all(|file| file.version().as_ref() == Some(&version)),
-            Changelog::new(&project.changelog).section(&version).is_some(),
-        )
+        (declaring(project).all(|file| file.version().as_ref() == Some(&version)), lists(project, &version))
     };
     let parent = history.get(commit).and_then(|commit| commit.parents.first().copied()).filter(|_| !is_vouched_for);
     let before = parent.map(|parent| discover(session, parent)).transpose()?.as_ref().map(state);
@@ -176,4 +170,13 @@ fn brought_by(
         is_vouched_for || before.is_some_and(|(was_stamped, was_listed)| !was_stamped || (is_listed && !was_listed));
     let written = version.spelled(after.spelling_with(session.config()));
     Ok((is_stamped && is_new).then_some((version, written)))
+}
+
+/// A lock file may lag after a person's edit on the branch.
+fn declaring(project: &Project) -> impl Iterator<Item = &VersionFile> {
+    project.files.iter().filter(|file| file.is_committed && !file.is_lock)
+}
+
+fn lists(project: &Project, version: &Version) -> bool {
+    Changelog::new(&project.changelog).section(version).is_some()
 }
