@@ -1,6 +1,7 @@
 //! The one HTTP client, which carries both git and the API: proxies, TLS, timeouts and redirects.
 
 mod retry;
+mod tls;
 mod upload;
 
 use std::future::Future;
@@ -68,6 +69,7 @@ impl Http {
     pub fn new(network: &Network) -> Result<Self> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let client = reqwest::Client::builder()
+            .tls_backend_preconfigured(tls::configuration()?)
             .redirect(reqwest::redirect::Policy::none())
             .retry(reqwest::retry::never())
             // The runtime stands still during a build, so it would not notice a connection closing.

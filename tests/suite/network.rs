@@ -169,9 +169,11 @@ fn every_request_goes_through_the_proxy_unless_it_is_excepted() {
     }
 }
 
-fn self_signed(directory: &Path) -> native_tls::TlsAcceptor {
-    let line = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem \
-        -subj /CN=127.0.0.1 -addext subjectAltName=IP:127.0.0.1";
+fn self_signed(directory: &Path, address: &str) -> native_tls::TlsAcceptor {
+    let line = format!(
+        "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem \
+        -subj /CN={address} -addext subjectAltName=IP:{address}"
+    );
     assert!(git::feed(Command::new("openssl").current_dir(directory).args(line.split(' ')), b"").status.success());
     let [cert, key] = ["cert.pem", "key.pem"].map(|name| std::fs::read(directory.join(name)).unwrap());
     native_tls::TlsAcceptor::new(native_tls::Identity::from_pkcs8(&cert, &key).unwrap()).unwrap()
@@ -180,7 +182,7 @@ fn self_signed(directory: &Path) -> native_tls::TlsAcceptor {
 #[test]
 fn enterprise_is_found_from_the_remote_over_tls_and_a_proxy() {
     let keys = tempfile::tempdir().unwrap();
-    let world = World::empty(Some(self_signed(keys.path())));
+    let world = World::empty(Some(self_signed(keys.path(), "127.0.0.1")));
     world
         .author
         .write("pyproject.toml", pyproject("1.0.0", "assets = ['pyproject.toml']"))
@@ -199,4 +201,17 @@ fn enterprise_is_found_from_the_remote_over_tls_and_a_proxy() {
     job("release").env("SSL_CERT_FILE", &certificate).run().ok();
     assert_eq!(world.published("v1.0.1").assets.len(), 1);
     assert_eq!(*seen.lock().unwrap(), vec!["CONNECT"; world.github.take_requests().len()]);
+}
+
+#[test]
+fn a_trusted_certificate_vouches_only_for_its_own_key_and_name() {
+    let [served, other] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    self_signed(other.path(), "127.0.0.1");
+    for (address, trusted) in [("127.0.0.2", &served), ("127.0.0.1", &other)] {
+        let world = World::empty(Some(self_signed(served.path(), address)));
+        world.author.write("pyproject.toml", pyproject("1.0.0", "")).play(&["start"]);
+        let trusted = trusted.path().join("cert.pem").display().to_string();
+        world.checkout().job("release").env("SSL_CERT_FILE", &trusted).run().exits(3).says(&["certificate"]);
+        assert!(world.github.take_requests().is_empty());
+    }
 }

@@ -62,8 +62,7 @@ impl Checkout<'_> {
         let mut command = Command::new(program);
         git::isolate(&mut command).current_dir(&self.path).args(line.split_whitespace());
         let (url, runner) = (self.world.github.url(), self.world.new_directory());
-        // Reading the system's certificates takes longer than most runs, and no server here has one of them.
-        command.env("HOME", &runner).env("SSL_CERT_FILE", "/dev/null").env("SSL_CERT_DIR", &runner);
+        command.env("HOME", &runner);
         Job { command, runner }
             .env("GH_TOKEN", TOKEN)
             .env("GITHUB_SERVER_URL", url)
