@@ -13,6 +13,8 @@ mod config;
 mod environment;
 mod error;
 mod forge;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod gather;
 mod git;
 mod history;

@@ -10,7 +10,7 @@ const MIB: usize = 1 << 20;
 pub const FILE_BYTES: usize = 16 * MIB;
 /// What is read of one commit message.
 pub const MESSAGE_BYTES: usize = MIB;
-/// Levels in YAML settings and in a glob. The other formats' parsers have limits of their own.
+/// Levels in YAML settings, in a glob and in a template's collections. The other formats' parsers have limits of their own.
 pub const NESTING: usize = 64;
 /// YAML settings with their aliases written out: one for each node and each byte of a scalar.
 pub const YAML_WEIGHT: usize = MIB;
@@ -18,10 +18,21 @@ pub const YAML_WEIGHT: usize = MIB;
 pub const BACKTRACKS: usize = 10_000_000;
 /// In one tag of a template.
 pub const TAG_TOKENS: usize = 1000;
-/// Template instructions for one release's notes or section.
-pub const SECTION_FUEL: u64 = 50_000_000;
-/// Template instructions for one file of a layout. The histories of large projects need a hundredth of that.
-pub const LAYOUT_FUEL: u64 = 2_000_000_000;
+/// Items in a template's list, and in all the collections within it.
+pub const TEMPLATE_ITEMS: usize = 1_000_000;
+/// A template's steps, apart from those that each commit adds. The engine also takes one for each 64 bytes that a
+/// template builds, so this bounds its memory too.
+const BASE_FUEL: u64 = 4_000_000;
+
+/// For one release's notes or section.
+pub fn section_fuel(changes: usize) -> u64 {
+    BASE_FUEL + 2_000 * changes as u64
+}
+
+/// For one file of a layout, whose template may look at every release for each one.
+pub fn layout_fuel(commits: usize) -> u64 {
+    BASE_FUEL + 20_000 * commits as u64
+}
 
 pub fn check_file(path: impl std::fmt::Display, bytes: u64) -> Result<()> {
     if bytes > FILE_BYTES as u64 {

@@ -2,12 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::commits::{self, Rules};
-use crate::config::{Lint, Wildcard};
-use crate::history::{Commit, History};
-use crate::notes::{self, changelog::Changelog};
+use crate::fuzzing;
 use crate::stamp::{self, Locator, Text};
-use crate::version::{Level, Spelling, Version};
+use crate::version::{Level, Version};
 
 /// Each case has its number as its seed, so a longer run repeats a shorter one and goes on.
 fn cases() -> impl Iterator<Item = Rng> {
@@ -98,51 +95,17 @@ fn stamping_changes_only_the_version_and_can_be_undone() {
     }
 }
 
+/// The fuzzer's seeds, which include all that it has found, as they are and with pieces of the others put in.
 #[test]
 fn parsers_take_any_text() {
-    let pieces: Vec<&str> =
-        "1~0~.~1.2.3~-~+~!~rc~dev~post~v~99999999999999999999~é~🚀~ ~\n~\r\n~(~)~[~]~{~}~*~,~|~\\~/~:~: ~=~#~'~\"~`~_~<~a~version~[a]\n~&a ~*a"
-            .split('~')
-            .collect();
+    let mut paths: Vec<_> = std::fs::read_dir("fuzz/seeds").unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    let seeds: Vec<Vec<u8>> = paths.iter().map(|path| std::fs::read(path).unwrap()).collect();
+    seeds.iter().for_each(|seed| fuzzing::feed(seed));
     for mut rng in cases() {
-        let text: String = (0..rng.u8(..12)).map(|_| pick(&mut rng, &pieces)).collect();
-        if let Ok(parsed) = text.parse::<Version>() {
-            for spelling in [Spelling::Semver, Spelling::Pep440].into_iter().filter(|it| parsed.can_be_spelled(*it)) {
-                assert_eq!(parsed.spelled(spelling).parse().ok().as_ref(), Some(&parsed), "{text:?}");
-            }
-        }
-        assert!(Wildcard::try_from(text.clone()).ok().is_none_or(|glob| glob.matches(&text)), "{text:?}");
-        let (locator, pattern) = rng.choice(formats()).unwrap();
-        let content = pattern.replace(pick(&mut rng, &["@", "%", "\n"]), &text);
-        let file = Text::decode("file", content.as_bytes()).unwrap();
-        for span in locator.locate(&file).unwrap_or_default() {
-            assert!(file.content.get(span).is_some(), "{content:?}");
-        }
-    }
-}
-
-#[test]
-fn messages_and_changelogs_take_any_text() {
-    let pieces: Vec<&str> = "feat~fix~revert~Revert \"~Merge ~(~)~!~:~: ~ ~\n~\n\n~\r\n~* ~- ~> ~```~`~<details>~</details>~(#1)~#~## ~===~---~\
-        BREAKING CHANGE~Release-As~This reverts commit ~[~]~]: ~Unreleased~1.0.0~v2.0~é~🚀~\t~\\~<!--~-->~>=~<~==~^~,~*~||"
-        .split('~')
-        .collect();
-    let (rules, lint, new) = (Rules::default(), Lint::default(), version("1.5.0"));
-    for mut rng in cases() {
-        let text: String = (0..rng.u8(..24)).map(|_| pick(&mut rng, &pieces)).collect();
-        let commit = Commit { message: text.clone(), ..Commit::default() };
-        let reading = commits::read(&History::default(), &[&commit], &rules);
-        assert!(
-            reading.level() > Level::None || reading.release_as.is_some() || reading.ignored.len() == 1,
-            "{text:?}"
-        );
-        commits::judge(&text, &lint, &rules);
-        assert!(!notes::markdown(&text.replace('`', ""), None).replace("\\<", "").contains("<details"), "{text:?}");
-
-        let file = Text::decode("CHANGELOG.md", text.as_bytes()).unwrap();
-        if let Ok(grown) = Changelog::new(&file).with(&[(new.clone(), "## 1.5.0\n\n- New".to_owned())], None) {
-            let mut kept = grown.chars();
-            assert!(file.content.chars().filter(|c| !c.is_whitespace()).all(|c| kept.any(|it| it == c)), "{text:?}");
-        }
+        let [mut input, other] = [(); 2].map(|()| rng.choice(&seeds).unwrap().clone());
+        let (at, from) = (rng.usize(..input.len()), rng.usize(..other.len()));
+        input.splice(at..rng.usize(at..input.len()).min(at + 4), other[from..].iter().copied().take(8));
+        fuzzing::feed(&input);
     }
 }

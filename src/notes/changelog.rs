@@ -35,6 +35,16 @@ impl<'a> Changelog<'a> {
         Some(self.file.content[heading.end..end].trim())
     }
 
+    /// A version's section as release notes, with a warning where their characters are a guess.
+    pub fn notes(&self, version: &Version, warnings: &mut Vec<String>) -> Option<String> {
+        let (notes, is_guess) = self.file.as_meant(self.section(version).filter(|it| !it.is_empty())?);
+        warnings.extend(is_guess.then(|| {
+            let path = &self.file.path;
+            format!("the section for {version} in `{path}` is not UTF-8, and is read as Windows-1252; save the file as UTF-8")
+        }));
+        Some(notes.replace("\r\n", "\n"))
+    }
+
     /// The file's text with `sections`, highest version first, each in its place, and with the
     /// list of unreleased changes that tagwright wrote replaced by `unreleased`.
     pub fn with(&self, sections: &[(Version, String)], unreleased: Option<&str>) -> Result<String> {

@@ -8,6 +8,8 @@ mod links;
 mod outline;
 mod template_source;
 
+use std::borrow::Cow;
+
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, UndefinedBehavior};
@@ -56,7 +58,6 @@ impl<'a> Writer<'a> {
         writer.engine.set_undefined_behavior(UndefinedBehavior::Strict);
         writer.engine.set_auto_escape_callback(|_| AutoEscape::None);
         writer.engine.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
-        writer.engine.set_fuel(Some(limits::SECTION_FUEL));
         writer.engine.set_debug(true);
         writer.engine.set_formatter(|output, state, value| {
             if value.is_none() { Ok(()) } else { minijinja::escape_formatter(output, state, value) }
@@ -82,7 +83,11 @@ impl<'a> Writer<'a> {
 
     fn render(&self, name: &str, edition: &Edition, changes: &[Change], style: Style) -> Result<String> {
         let context = context::build(edition, changes, self.rules, self.links, style);
-        let text = self.engine.get_template(name).and_then(|template| render_limited(&template, Serde(&context)));
+        let mut engine = Cow::Borrowed(&self.engine);
+        if self.own().any(|text| text.path == name) {
+            engine.to_mut().set_fuel(Some(limits::section_fuel(changes.len())));
+        }
+        let text = engine.get_template(name).and_then(|template| render_limited(&template, Serde(&context)));
         Ok(text.map_err(|error| self.explain(&error))?.replace("\r\n", "\n").trim().to_owned())
     }
 
@@ -91,14 +96,20 @@ impl<'a> Writer<'a> {
     }
 
     fn explain(&self, error: &minijinja::Error) -> Error {
-        let cause = error.detail().map_or(error.kind().to_string(), |detail| format!("{}: {detail}", error.kind()));
-        let explained = Error::usage(format!("cannot render `{}`: {cause}", error.name().unwrap_or("a template")))
-            .help("docs/changelog.md lists what a template can use");
-        match self.own().find(|text| Some(text.path.as_str()) == error.name()) {
-            Some(text) => explained.at(Place::new(&text.path, &text.content, error.range().unwrap_or_default())),
-            None => explained,
-        }
+        let explained = unrendered(error.name().unwrap_or("a template"), error, "docs/changelog.md");
+        let Some(text) = self.own().find(|text| Some(text.path.as_str()) == error.name()) else { return explained };
+        let span = error.range().or_else(|| Some(text.rest_from_line(error.line()?))).unwrap_or_default();
+        explained.at(Place::new(&text.path, &text.content, span))
     }
+}
+
+fn unrendered(path: &str, error: &minijinja::Error, manual: &str) -> Error {
+    if error.kind() == minijinja::ErrorKind::OutOfFuel {
+        return Error::usage(format!("cannot render `{path}`: it takes too many steps, or builds too much text"))
+            .help("look for a loop within loops, or a variable that keeps growing; docs/guarantees.md has the limits");
+    }
+    let cause = error.detail().map_or(error.kind().to_string(), |detail| format!("{}: {detail}", error.kind()));
+    Error::usage(format!("cannot render `{path}`: {cause}")).help(format!("{manual} lists what a template can use"))
 }
 
 /// Stops a template whose output tagwright could not read again.

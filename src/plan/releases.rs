@@ -39,8 +39,9 @@ impl<'a> Planner<'a> {
         }
         let has_changelog =
             self.config.commits() && edits.iter().any(|edit| edit.path == self.facts.project.changelog.path);
+        let edition = Edition { is_unprompted: is_declared, ..edition };
         let notes =
-            pages.map_or_else(|| self.notes(version, is_declared, edition, &reading), |it| it.notes(Some(version)))?;
+            pages.map_or_else(|| self.notes(version, edition, &reading, warnings), |it| it.notes(Some(version)))?;
         let mut release = self.release(version, label, past, &reading, notes, has_changelog);
         release.cause = cause.to_string();
         release.state = if self.proposes(choice) { State::Proposed } else { State::New };
@@ -61,13 +62,13 @@ impl<'a> Planner<'a> {
         let start = past.start_of(&known.version);
         let reading = self.read(known.commit, past, start);
         let edition = self.facts.edition(Some((&known.version, &known.tag, self.facts.time_of(known))), start);
-        let edition = Edition { dependencies, ..edition };
+        let edition = Edition { dependencies, is_unprompted: self.was_declared(known), ..edition };
         let was_merged = self.config.proposes();
-        let edited = self.written_notes(&known.version).filter(|_| was_merged);
+        let edited = was_merged.then(|| self.written_notes(&known.version, warnings)).flatten();
         let notes = match (edited, super::pages(self.config, self.facts, None)) {
             (Some(edited), _) => edited,
             (None, Some(pages)) => pages.notes(Some(&known.version))?,
-            (None, None) => self.notes(&known.version, self.was_declared(known), edition, &reading)?,
+            (None, None) => self.notes(&known.version, edition, &reading, warnings)?,
         };
         let is_merged_now = was_merged && known.tag_state == TagState::Absent;
         if is_merged_now {
@@ -119,16 +120,19 @@ impl<'a> Planner<'a> {
         known.is_ours && !known.is_release_commit && is_as_it_was
     }
 
-    fn written_notes(&self, version: &Version) -> Option<String> {
-        let section = Changelog::new(&self.facts.project.changelog).section(version)?;
-        (!section.is_empty()).then(|| section.replace("\r\n", "\n"))
+    fn written_notes(&self, version: &Version, warnings: &mut Vec<String>) -> Option<String> {
+        Changelog::new(&self.facts.project.changelog).notes(version, warnings)
     }
 
-    fn notes(&self, version: &Version, is_declared: bool, edition: Edition, reading: &Reading) -> Result<String> {
-        match is_declared.then(|| self.written_notes(version)).flatten() {
-            Some(section) => Ok(section),
-            None => self.writer.notes(&Edition { is_unprompted: is_declared, ..edition }, &reading.changes),
-        }
+    fn notes(
+        &self,
+        version: &Version,
+        edition: Edition,
+        reading: &Reading,
+        warnings: &mut Vec<String>,
+    ) -> Result<String> {
+        let written = edition.is_unprompted.then(|| self.written_notes(version, warnings)).flatten();
+        written.map_or_else(|| self.writer.notes(&edition, &reading.changes), Ok)
     }
 
     fn release(

@@ -86,7 +86,7 @@ pub fn plan(config: &Config, facts: &VerbatimFacts) -> Result<Plan> {
         let taken = Error::refused(format!("`{}` is already on {}", facts.tag, commit.short()));
         plan.obstacles.push(taken.help("a release's tag is never moved: raise the version").setting("when"));
     }
-    plan.releases.push(planner.release(&label, state)?);
+    plan.releases.push(planner.release(&label, state, &mut plan.warnings)?);
     Ok(Plan { next: Some(label), ..plan })
 }
 
@@ -141,10 +141,10 @@ impl Planner<'_> {
         }
     }
 
-    fn release(&self, label: &Label, state: State) -> Result<Release> {
+    fn release(&self, label: &Label, state: State, warnings: &mut Vec<String>) -> Result<Release> {
         let (facts, previous) = (self.facts, self.previous());
-        let section = self.version().and_then(|version| Changelog::new(&facts.project.changelog).section(version));
-        let notes = section.unwrap_or_default().replace("\r\n", "\n");
+        let changelog = Changelog::new(&facts.project.changelog);
+        let notes = self.version().and_then(|version| changelog.notes(version, warnings)).unwrap_or_default();
         let is_higher_final =
             |(_, other): &(&str, Version)| !other.is_prerelease() && self.version().is_some_and(|own| other > own);
         let level = self.version().zip(previous.as_ref()).map(|(own, (_, earlier))| own.level_above(earlier));

@@ -65,12 +65,27 @@ impl Text {
         Ok(Self { path: path.to_owned(), content, encoding, has_cr_lines, has_false_mark })
     }
 
+    /// The first line is 1.
+    pub fn rest_from_line(&self, line: usize) -> super::Span {
+        self.content.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum()..self.content.len()
+    }
+
     /// For reading values, and not for writing back: U+FFFD stands for what is not UTF-8. `None` if nothing is amiss.
     pub fn with_strays_marked(&self) -> Option<Self> {
         (self.encoding == Encoding::Legacy).then(|| {
             let bytes: Vec<u8> = self.content.chars().filter_map(|c| u8::try_from(c).ok()).collect();
             Self { content: String::from_utf8_lossy(&bytes).into_owned(), ..Self::empty(&self.path) }
         })
+    }
+
+    /// A part of `content` as its writer most likely meant it, and whether that is a guess.
+    pub fn as_meant(&self, part: &str) -> (String, bool) {
+        if self.encoding != Encoding::Legacy {
+            return (part.to_owned(), false);
+        }
+        let bytes: Vec<u8> = part.chars().filter_map(|c| u8::try_from(c).ok()).collect();
+        String::from_utf8(bytes)
+            .map_or_else(|other| (encoding_rs::WINDOWS_1252.decode(other.as_bytes()).0.into(), true), |it| (it, false))
     }
 
     /// The bytes of this file with `content` in it.

@@ -8,4 +8,5 @@ mod support;
 mod index;
 mod projects;
 mod publishing;
+mod versions;
 mod workspaces;

@@ -85,6 +85,32 @@ fn a_runaway_template_is_refused() {
 }
 
 #[test]
+fn a_template_that_grows_or_loops_without_output_is_refused() {
+    let repeated = |start: &str, step: &str| {
+        format!(
+            "{{% if context is defined %}}{{{{ context.repo_name }}}}{{% endif %}}{{% set n = namespace(a={start}) %}}\n\
+             {{% for i in range(9999) %}}{{% {step} %}}{{% endfor %}}"
+        )
+    };
+    let [text, list] = [repeated("'a'", "set n.a = n.a ~ n.a"), repeated("[1]", "set n.a = (n.a + n.a) | list")];
+    let silent = repeated("1", "for j in range(9999) %}{% endfor");
+    for template in [&text, &list, &silent] {
+        refuses("notes-template = 'a.j2'", ("a.j2", template), "release", &["a.j2:2", "too many steps"]);
+    }
+    for (template, phrase) in [
+        (text, "more than 32 MiB"),
+        (list, "too many steps"),
+        (silent, "too many steps"),
+        (repeated("[1]", "set _ = n.a.extend(n.a[:])"), "more than 1000000 items"),
+        (repeated("[1]", "set n.a = [n.a, n.a]"), "more than 1000000 items"),
+        (repeated("[1]", "set n.a = {'a': n.a}"), "more than 64 deep"),
+    ] {
+        let layout = "convention = 'conventional'\nlayout.template-dir = 'templates'";
+        refuses(layout, ("templates/NEWS.md.j2", &template), "release", &["NEWS.md.j2:2", phrase]);
+    }
+}
+
+#[test]
 fn a_long_chain_in_a_template_is_refused_and_the_longest_allowed_one_works() {
     let chain = |terms: usize| {
         format!(

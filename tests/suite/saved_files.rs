@@ -135,3 +135,16 @@ fn inputs_mean_the_same_however_they_are_typed() {
         run.sets(&[("released", "false"), ("version", "1.0.1-rc.1")]).says(&["Find the assets `a`, `b`\n"]);
     }
 }
+
+#[test]
+fn notes_from_a_code_page_are_read_as_western_text_with_a_warning() {
+    let sections: [(&[u8], &str, bool); 2] = [(b"\x93caf\xe9\x94", "“café”", true), ("café".as_bytes(), "café", false)];
+    for (section, notes, warns) in sections {
+        let world = World::new(&[("VERSION", "1.1.0\n")], &[]);
+        world.author.write("CHANGELOG.md", [b"## 1.1.0\n\n", section, b"\n\n## 1.0.0\n\n\xe9\n"].concat());
+        world.author.play(&["docs: tell of it"]);
+        let run = world.checkout().run("release --strategy declared").ok();
+        assert_eq!(run.stderr.contains("`CHANGELOG.md` is not UTF-8"), warns);
+        assert_eq!(world.published("v1.1.0").body, notes);
+    }
+}

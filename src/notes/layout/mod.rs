@@ -18,6 +18,8 @@ use crate::history::{Commit, CommitId, Details, Signature};
 use crate::stamp::Text;
 use crate::version::Version;
 
+#[cfg(any(test, fuzzing))]
+pub use jinja::for_python;
 pub use site::Site;
 
 pub const NOTES_TEMPLATE: &str = ".release_notes.md.j2";

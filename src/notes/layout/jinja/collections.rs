@@ -1,5 +1,6 @@
 //! Python's lists and dictionaries, which templates change in place.
 
+use std::ptr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use minijinja::value::{Enumerator, Kwargs, Object, ObjectRepr, ValueKind, from_args};
@@ -7,6 +8,7 @@ use minijinja::{ErrorKind, State, Value};
 
 use super::record::comparable;
 use super::{Rendered, fault};
+use crate::limits::{self, TEMPLATE_ITEMS};
 
 #[derive(Debug)]
 pub struct List(Mutex<Vec<Value>>);
@@ -28,19 +30,44 @@ fn is_same(a: &Value, b: &Value) -> bool {
     a == b
 }
 
-/// Comparing or printing a collection that holds itself would never end.
-fn refuse_cycle(holder: *const (), value: &Value) -> Rendered<()> {
-    let own =
-        |address: *const ()| if address == holder { Err(fault("a collection cannot hold itself")) } else { Ok(()) };
-    let inner: Vec<Value> = match (value.downcast_object_ref::<List>(), value.downcast_object_ref::<Dict>()) {
-        (Some(list), _) => own(std::ptr::from_ref(list).cast()).map(|()| list.items())?,
-        (_, Some(dict)) => {
-            own(std::ptr::from_ref(dict).cast()).map(|()| dict.pairs().into_iter().map(|it| it.1).collect())?
+/// The engine does not count what these collections hold. Comparing or printing one would never end if it held itself,
+/// nor soon if each level held the one below twice.
+fn check_content(holder: *const (), values: &[Value]) -> Rendered<()> {
+    let (mut level, mut count) = (values.to_vec(), 0);
+    for _ in 0..limits::NESTING {
+        let mut below = Vec::new();
+        for value in level {
+            let (list, dict) = (value.downcast_object_ref::<List>(), value.downcast_object_ref::<Dict>());
+            if list.is_some_and(|it| ptr::addr_eq(it, holder)) || dict.is_some_and(|it| ptr::addr_eq(it, holder)) {
+                return Err(fault("a collection cannot hold itself"));
+            }
+            match dict {
+                Some(dict) => below.extend(dict.pairs().into_iter().flat_map(|(key, value)| [key, value])),
+                None if value.kind() == ValueKind::Seq => below.extend(value.try_iter()?.take(TEMPLATE_ITEMS + 1)),
+                None => {}
+            }
+            check_count(count + below.len())?;
         }
-        _ if value.kind() == ValueKind::Seq => value.try_iter()?.collect(),
-        _ => Vec::new(),
-    };
-    inner.iter().try_for_each(|value| refuse_cycle(holder, value))
+        if below.is_empty() {
+            return Ok(());
+        }
+        count += below.len();
+        level = below;
+    }
+    Err(fault(format!("collections are nested more than {} deep", limits::NESTING)))
+}
+
+fn check_count(items: usize) -> Rendered<()> {
+    if items > TEMPLATE_ITEMS {
+        Err(fault(format!("a collection has more than {TEMPLATE_ITEMS} items")))
+    } else {
+        Ok(())
+    }
+}
+
+/// What a template writes in brackets or braces.
+pub fn literal(collection: Value) -> Rendered {
+    check_content(ptr::null(), std::slice::from_ref(&collection)).map(|()| collection)
 }
 
 impl List {
@@ -73,7 +100,7 @@ impl Object for List {
 
     fn call_method(self: &Arc<Self>, state: &mut State, method: &str, arguments: &[Value]) -> Rendered {
         if ["append", "extend", "insert"].contains(&method) {
-            arguments.iter().try_for_each(|value| refuse_cycle(Arc::as_ptr(self).cast(), value))?;
+            check_content(Arc::as_ptr(self).cast(), arguments)?;
         }
         let mut items = match (method, arguments) {
             ("append", [item]) => {
@@ -93,7 +120,7 @@ impl Object for List {
             _ => return Err(ErrorKind::UnknownMethod.into()),
         };
         match (method, arguments) {
-            ("extend", [more]) => items.extend(more.try_iter()?),
+            ("extend", [more]) => items.extend(more.try_iter()?.take(TEMPLATE_ITEMS + 1)),
             ("insert", [index, item]) => items.insert(self.place(index.as_i64().unwrap_or(0)), item.clone()),
             ("remove", [item]) => _ = items.remove(position(&items, item)?),
             ("clear", []) => items.clear(),
@@ -107,6 +134,7 @@ impl Object for List {
             }
             _ => return Err(fault(format!("`{method}` takes other arguments"))),
         }
+        check_count(items.len())?;
         *locked(&self.0) = items;
         Ok(().into())
     }
@@ -145,7 +173,7 @@ impl Dict {
     }
 
     fn set(&self, key: Value, value: Value) -> Rendered<()> {
-        [&key, &value].into_iter().try_for_each(|it| refuse_cycle(std::ptr::from_ref(self).cast(), it))?;
+        check_content(ptr::from_ref(self).cast(), &[key.clone(), value.clone()])?;
         match self.place(&key) {
             Some(place) => locked(&self.pairs)[place].1 = value,
             None => locked(&self.pairs).push((key, value)),
@@ -207,5 +235,10 @@ pub fn contains(state: &mut State, item: Value, holder: Value) -> Rendered<bool>
 /// What a variable keeps: a slice, a sum or a filter's result becomes a list that can be changed.
 pub fn kept(value: Value) -> Rendered {
     let is_fixed = value.kind() == ValueKind::Iterable || value.downcast_object_ref::<Vec<Value>>().is_some();
-    Ok(if is_fixed { List::of(value.try_iter()?) } else { value })
+    if value.as_str().is_some_and(|text| text.len() > 2 * limits::FILE_BYTES) {
+        return Err(fault(format!("a variable holds more than {} MiB", (2 * limits::FILE_BYTES) >> 20)));
+    }
+    let Some(items) = is_fixed.then(|| value.try_iter()).transpose()? else { return Ok(value) };
+    let items: Vec<Value> = items.take(TEMPLATE_ITEMS + 1).collect();
+    check_count(items.len()).map(|()| List::of(items))
 }

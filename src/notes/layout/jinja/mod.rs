@@ -18,6 +18,8 @@ use crate::limits;
 use crate::stamp::Text;
 use crate::workspace::join;
 
+pub use rewrite::for_python;
+
 pub struct Engine {
     environment: Environment<'static>,
     directory: String,
@@ -63,7 +65,7 @@ impl Engine {
         let syntax = syntax(options).map_err(bad)?;
         let mut environment = Environment::new();
         environment.set_syntax(syntax.clone());
-        environment.set_fuel(Some(limits::LAYOUT_FUEL));
+        environment.set_fuel(Some(limits::layout_fuel(pages.archive.details.len())));
         let escapes = options.autoescape;
         environment.set_auto_escape_callback(move |_| if escapes { AutoEscape::Html } else { AutoEscape::None });
         environment.set_formatter(|output, state, value| {
@@ -82,7 +84,7 @@ impl Engine {
             file.iter()
                 .try_for_each(|file| crate::notes::template_source::check(file, &syntax))
                 .map_err(|error| fault(error.message))?;
-            Ok(file.map(|file| rewrite::for_python(&file.content, &syntax)))
+            Ok(file.map(|file| for_python(&file.content, &syntax)))
         });
         environment.set_unknown_method_callback(|state, value, method, arguments| match value.as_str() {
             Some(text) => strings::call(state, text, method, arguments),
@@ -107,14 +109,11 @@ impl Engine {
         let causes = std::iter::successors(Some(error), |error| std::error::Error::source(*error)?.downcast_ref());
         let error = causes.filter(|error| error.name().is_some()).last().unwrap_or(error);
         let name = error.name().unwrap_or(name);
-        let cause = error.detail().map_or(error.kind().to_string(), |detail| format!("{}: {detail}", error.kind()));
-        let explained = Error::usage(format!("cannot render `{}/{name}`: {cause}", self.directory))
-            .help("docs/layouts.md lists what a template can use");
+        let explained = crate::notes::unrendered(&format!("{}/{name}", self.directory), error, "docs/layouts.md");
         let (Ok(Some(file)), Some(line)) = (read_text(&self.read, &self.directory, name), error.line()) else {
             return explained;
         };
-        let start: usize = file.content.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-        explained.at(Place::new(&file.path, &file.content, start..file.content.len()))
+        explained.at(Place::new(&file.path, &file.content, file.rest_from_line(line)))
     }
 }
 

@@ -7,7 +7,7 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::{Environment, State, Value};
 
 use super::Rendered;
-use super::collections::{Dict, List, contains, kept};
+use super::collections::{Dict, List, contains, kept, literal};
 use super::record::comparable;
 use crate::stamp::Span;
 
@@ -48,8 +48,8 @@ struct Rewriter<'a> {
 }
 
 pub fn add_operators(environment: &mut Environment) {
-    environment.add_function("__list", |items: Vec<Value>| List::of(items));
-    environment.add_function("__dict", |table: Value| Dict::copy_of(&table));
+    environment.add_function("__list", |items: Vec<Value>| literal(List::of(items)));
+    environment.add_function("__dict", |table: Value| literal(Dict::copy_of(&table)));
     environment.add_function("__kept", kept);
     environment.add_function("__compare", compare);
     environment.add_function("__format", |pattern: &str, given: Value| -> Rendered<String> {
