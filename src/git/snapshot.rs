@@ -136,7 +136,8 @@ impl Snapshot<'_> {
             directory => self.entry(directory).and_then(|entry| self.repo.inner.find_tree(entry.id()).ok()),
         };
         let entries = tree.iter().flatten().filter(|entry| entry.kind() == Some(kind));
-        let mut names: Vec<String> = entries.filter_map(|entry| entry.name().ok().map(str::to_owned)).collect();
+        let mut names: Vec<String> =
+            entries.map(|entry| String::from_utf8_lossy(entry.name_bytes()).into_owned()).collect();
         let on_disk = self.is_working.then(|| fs_err::read_dir(self.repo.root.join(directory)).ok()).flatten();
         for found in on_disk.into_iter().flatten().flatten() {
             let name = found.file_name().to_string_lossy().into_owned();

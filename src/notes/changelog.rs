@@ -32,7 +32,7 @@ impl<'a> Changelog<'a> {
         let later = self.outline.headings.iter().filter(|other| other.start > heading.start);
         let mut ends = later.filter(|other| other.version.is_some() || other.style == heading.style);
         let end = ends.next().map_or(self.bottom(), |next| next.start).max(heading.end);
-        Some(self.file.content[heading.end..end].trim())
+        Some(self.file.content[heading.end..end].trim_ascii())
     }
 
     /// A version's section as release notes, with a warning where their characters are a guess.

@@ -93,17 +93,24 @@ fn headings(text: &str, is_rst: bool) -> Vec<Heading<'_>> {
     let line = |number: usize| lines.get(number).map_or("", |&(_, line)| line);
     let start = |number: usize| lines.get(number).map_or(text.len(), |&(start, _)| start);
     let above = |number: usize| number.checked_sub(1).map_or("", line);
-    let mut found = Vec::new();
+    let (mut found, mut is_in_entry) = (Vec::new(), false);
     for number in 0..lines.len() {
         let title = line(number);
         let is_hidden = !is_rst && quoting.hides(title);
-        let level = title.len() - title.trim_start_matches('#').len();
+        // Markdown allows a heading three spaces, but with two it is a part of the entry above it.
+        let indent = title.len() - title.trim_start_matches(' ').len();
+        is_in_entry =
+            if indent < 2 && !title.is_empty() { title.trim_start().starts_with(['-', '*', '+']) } else { is_in_entry };
+        let marked = if indent < 4 && !is_in_entry { &title[indent..] } else { title };
+        let level = marked.len() - marked.trim_start_matches('#').len();
         let rule = rule_of(line(number + 1)).filter(|&rule| is_rst || "=-".contains(rule));
         let overline = is_rst && rule.is_some() && rule_of(above(number)) == rule;
         let is_underlined = !title.is_empty() && rule_of(title).is_none() && (overline || above(number).is_empty());
         let (title, style, height) = match rule {
             _ if is_hidden => continue,
-            _ if !is_rst && (1..=6).contains(&level) => (title[level..].trim(), Style { level, ..Style::default() }, 1),
+            _ if !is_rst && (1..=6).contains(&level) => {
+                (marked[level..].trim(), Style { level, ..Style::default() }, 1)
+            }
             Some(underline) if is_underlined && is_rst => {
                 (title.trim(), Style { is_rst, level: 2, underline, overline }, 2)
             }

@@ -48,6 +48,7 @@ impl Planner<'_> {
         version: &Version,
         edition: &Edition,
         changes: &[Change],
+        warnings: &mut Vec<String>,
     ) -> Result<Option<Edit>> {
         let project = self.facts.editable();
         // A project whose version comes from its tags gets no commit only to start a changelog.
@@ -70,6 +71,13 @@ impl Planner<'_> {
                 .setting("version-files"));
         }
         let section = self.writer.changelog_section(edition, changes, changelog.style())?;
+        // Markdown shows a character reference as its character.
+        if changelog.style().is_rst && !file.can_hold(&section) {
+            warnings.push(format!(
+                "`{}` is not UTF-8, so it gains `&#233;` for `é` and the like; save it as UTF-8",
+                file.path
+            ));
+        }
         Ok(Some(Edit::new(&project.changelog, &changelog.with(&[(version.clone(), section)], None)?)))
     }
 }

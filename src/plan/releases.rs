@@ -33,7 +33,7 @@ impl<'a> Planner<'a> {
             match &pages {
                 Some(pages) => self.add_pages(&mut edits, pages, version, warnings)?,
                 None if self.config.layout.is_some() => {}
-                None => edits.extend(self.changelog_edit(version, &edition, &reading.changes)?),
+                None => edits.extend(self.changelog_edit(version, &edition, &reading.changes, warnings)?),
             }
             self.add_setup(&mut edits, version)?;
         }

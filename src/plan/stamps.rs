@@ -57,7 +57,8 @@ pub fn stamped<'a>(
 /// The warning for an optional phrase; any other is an error.
 fn absent(phrase: &Phrase, file: &Text, from: Option<&str>) -> Result<String> {
     let sought = phrase.rule.search.replace(CURRENT_VERSION, from.unwrap_or(CURRENT_VERSION));
-    let message = format!("`{}` has no `{sought}` to replace", file.path);
+    let cause = if file.can_hold(&sought) { "" } else { ", or it cannot be found as the file is not UTF-8" };
+    let message = format!("`{}` has no `{sought}` to replace{cause}", file.path);
     if phrase.rule.optional {
         return Ok(message);
     }

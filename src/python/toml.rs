@@ -43,6 +43,10 @@ impl<'a> Editor<'a> {
     pub fn set(&mut self, key: &[&str], wanted: impl Into<Plain>) -> Result<()> {
         let wanted = wanted.into();
         let Some((name, path)) = key.split_last().filter(|_| *self.get(key) != wanted) else { return Ok(()) };
+        if !self.file.can_hold(&wanted.to_string()) {
+            let fault = format!("`{}` is not UTF-8, so `{}` would be garbled in it", self.file.path, key.join("."));
+            return Err(self.error(key, fault).help("save the file as UTF-8"));
+        }
         let mut value =
             serde::Serialize::serialize(&wanted, toml_edit::ser::ValueSerializer::new()).map_err(Error::usage)?;
         self.is_changed = true;

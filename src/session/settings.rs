@@ -66,13 +66,16 @@ impl Sources {
         let is_plain = self.chosen.is_none() && self.dialect == Dialect::Any && self.clues.majors.is_none();
         let may_join = is_plain && !directory.is_empty() && !own.is_foreign && own.config.workspace;
         let Some(Ok(snapshot)) = may_join.then(|| repo.working_snapshot()) else { return Ok(None) };
-        if !workspace::members(&snapshot, directory, &own.config).map_err(|error| own.locate(error))?.is_empty() {
+        if !workspace::members(&snapshot, directory, &own.config, &mut Vec::new())
+            .map_err(|error| own.locate(error))?
+            .is_empty()
+        {
             return Ok(None);
         }
         for root in std::path::Path::new(directory).ancestors().skip(1).map(|root| root.to_string_lossy()) {
             // Another tool's configuration above is no concern of a directory that is no member.
             let native = Self { dialect: Dialect::Native, ..self.clone() }.load(repo, &root)?;
-            if workspace::members(&snapshot, &root, &native.config)
+            if workspace::members(&snapshot, &root, &native.config, &mut Vec::new())
                 .map_err(|error| native.locate(error))?
                 .contains(directory)
             {

@@ -1,6 +1,7 @@
 //! A file's bytes in, edited bytes out. Each format only says *where* the version stands; the edit
 //! is then a replacement of those bytes, so nothing else can change.
 
+pub mod ini;
 mod json;
 mod lock;
 pub mod mentions;
@@ -14,7 +15,8 @@ use std::ops::Range;
 
 use crate::error::{Error, Place, Result};
 
-pub use pattern::{Pattern, ini_value, trimmed};
+pub use ini::value as ini_value;
+pub use pattern::{Pattern, trimmed};
 pub use phrase::{CURRENT_VERSION, NEW_VERSION, find as find_phrase};
 pub use text::Text;
 pub use toml::{at as toml_at, node_offset as toml_offset, parse as parse_toml};

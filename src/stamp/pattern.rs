@@ -7,10 +7,10 @@ use super::{Fault, Span};
 use crate::limits;
 
 /// What `{version}` stands for in a user's regex: either spelling, and never a sentence's full stop.
-const VERSION: &str = r"(?P<version>(?:\d+!)?\d+(?:\.\d+)+(?:(?:a|b|rc)\d+)?(?:\.post\d+)?(?:\.dev\d+)?(?:-(?:(?i:alpha|beta|rc|dev|snapshot)(?:\.?\d+)?\b|[A-Za-z]+\.\d+))?(?:\+[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*)?)";
+const VERSION: &str = r"(?P<version>(?:[0-9]+!)?[0-9]+(?:\.[0-9]+)+(?:(?:a|b|rc)[0-9]+)?(?:\.post[0-9]+)?(?:\.dev[0-9]+)?(?:-(?:(?i:alpha|beta|rc|dev|snapshot)(?:\.?[0-9]+)?\b|[A-Za-z]+\.[0-9]+))?(?:\+[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*)?)";
 
 /// What `{semver}` stands for: three numbers, with any prerelease of SemVer's or PEP 440's.
-const SEMVER: &str = r"(?P<version>\d+\.\d+\.\d+(?:-[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*|(?:(?:a|b|rc)\d+)?(?:\.post\d+)?(?:\.dev\d+)?)(?:\+[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*)?)";
+const SEMVER: &str = r"(?P<version>[0-9]+\.[0-9]+\.[0-9]+(?:-[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*|(?:(?:a|b|rc)[0-9]+)?(?:\.post[0-9]+)?(?:\.dev[0-9]+)?)(?:\+[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*)?)";
 
 /// A regex whose group `version`, else whose first group, is the version.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -83,10 +83,10 @@ pub fn variable(text: &str, name: &str) -> Result<Vec<Span>, Fault> {
 /// An indented assignment is a fallback, and one in a docstring is an example.
 pub fn python_variable(text: &str, name: &str) -> Result<Vec<Span>, Fault> {
     let name = escape(name);
-    let target = r"(?:\w+[ \t]*=[ \t]*)*";
-    let assignment =
-        format!(r#"^{target}{name}[ \t]*(?::[^=\r\n]+)?=[ \t]*{target}u?["']([^"'\r\n]*)["'][ \t]*(?:[#;].*)?$"#);
-    let skipped = r#"(?s:""".*?"""|'''.*?''')|#.*|"(?:[^"\\\r\n]|\\.)*"|'(?:[^'\\\r\n]|\\.)*'"#;
+    let (target, quote) = (r"(?:[A-Za-z0-9_]+[ \t]*=[ \t]*)*", r#"(?:"{3}|'{3}|["'])"#);
+    let literal = format!(r#"(?:\([ \t\r\n]*)?[rRuU]?{quote}([^"'\r\n]*){quote}(?:[ \t\r\n]*\))?"#);
+    let assignment = format!(r"^{target}{name}[ \t]*(?::[^=\r\n]+)?=[ \t]*{target}{literal}[ \t]*(?:[#;].*)?$");
+    let skipped = r#"(?s:"""(?:[^\\]|\\.)*?"""|'''(?:[^\\]|\\.)*?''')|#.*|"(?:[^"\\\r\n]|\\.)*"|'(?:[^'\\\r\n]|\\.)*'"#;
     find(text, format!("{assignment}|{skipped}"))
 }
 
@@ -99,18 +99,7 @@ pub fn whole_file(text: &str) -> Result<Vec<Span>, Fault> {
     }
 }
 
-/// The value of `key` in `[section]`, as Python's `configparser` reads a one-line value.
-pub fn ini_value(text: &str, section: &str, key: &str) -> Option<Span> {
-    let is_header = |line: &str| line.starts_with('[');
-    let is_wanted = |line: &str| is_header(line) && line[1..].split(']').next() == Some(section);
-    let inside = lines(text).skip_while(|(_, line)| !is_wanted(line)).skip(1);
-    inside.take_while(|(_, line)| !is_header(line)).find_map(|(start, line)| {
-        let (name, value) = line.split_once(['=', ':'])?;
-        name.trim_end().eq_ignore_ascii_case(key).then(|| trimmed(start + name.len() + 1, value))
-    })
-}
-
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     text.split_inclusive('\n').scan(0, |next, line| Some((std::mem::replace(next, *next + line.len()), line)))
 }
 

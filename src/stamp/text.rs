@@ -60,6 +60,11 @@ impl Text {
             return Err(unreadable("it is binary, UTF-32, or UTF-16 without a byte-order mark"));
         }
         let has_cr_lines = content.contains('\r') && !content.contains('\n');
+        if !has_cr_lines && content.matches('\r').count() > 2 * content.matches('\n').count() {
+            return Err(
+                unreadable("most of its lines end in a bare CR, and some in LF").help("save it with LF or CRLF")
+            );
+        }
         let content = if has_cr_lines { content.replace('\r', "\n") } else { content };
         let has_false_mark = encoding == Encoding::Legacy && bytes.starts_with(UTF8_MARK);
         Ok(Self { path: path.to_owned(), content, encoding, has_cr_lines, has_false_mark })
@@ -76,6 +81,11 @@ impl Text {
             let bytes: Vec<u8> = self.content.chars().filter_map(|c| u8::try_from(c).ok()).collect();
             Self { content: String::from_utf8_lossy(&bytes).into_owned(), ..Self::empty(&self.path) }
         })
+    }
+
+    /// False where the file's code page is unknown, and `new` is more than ASCII.
+    pub fn can_hold(&self, new: &str) -> bool {
+        self.encoding != Encoding::Legacy || new.is_ascii()
     }
 
     /// A part of `content` as its writer most likely meant it, and whether that is a guess.

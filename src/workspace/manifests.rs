@@ -1,9 +1,10 @@
 //! The version files of Rust and npm projects, and a plain `VERSION`.
 
-use super::{Search, join, key, lookup};
+use super::{Search, join, key, lookup, read_values};
 use crate::error::Result;
-use crate::stamp::{self, Locator};
+use crate::stamp::{self, Locator, Text};
 use crate::version::Spelling::Semver;
+use crate::version::Version;
 
 const FOREIGN_MANIFESTS: [&str; 6] =
     ["go.mod", "pom.xml", "build.gradle", "build.gradle.kts", "Gemfile", "composer.json"];
@@ -39,13 +40,18 @@ pub fn cargo(search: &mut Search) -> Result<()> {
 
 pub fn npm(search: &mut Search) -> Result<()> {
     let Some(text) = search.read("package.json")? else { return Ok(()) };
-    let manifest: serde_json::Value = serde_json::from_str(&text.content).unwrap_or_default();
+    let parsed = read_values(&text);
+    let manifest = parsed.clone().unwrap_or_default();
     let is_foreign = search
         .snapshot
         .files_in(&search.project.directory)
         .iter()
         .any(|name| FOREIGN_MANIFESTS.contains(&name.as_str()));
     let belongs_to_another = is_foreign || search.project.name.is_some() || !search.project.files.is_empty();
+    if belongs_to_another && search.detects && parsed.is_err() && text.content.contains("\"version\"") {
+        // Only the rest of it could tell whether that version is the project's.
+        return parsed.map(drop);
+    }
     if belongs_to_another && manifest["private"] == true {
         // A private package with a number of its own only holds the project's tooling.
         let own = manifest["version"].as_str().and_then(|version| version.parse().ok());
@@ -73,7 +79,12 @@ pub fn npm(search: &mut Search) -> Result<()> {
 }
 
 pub fn version_file(search: &mut Search) -> Result<()> {
-    let Some(text) = search.read("VERSION")?.filter(|_| search.detects) else { return Ok(()) };
+    let names = search.snapshot.files_in(&search.project.directory);
+    // In another letter case it may well be a program.
+    let other = || search.read(names.iter().find(|name| name.eq_ignore_ascii_case("VERSION"))?).ok()?;
+    let holds_version = |text: &Text| Version::parse_dotted(text.content.trim()).is_some();
+    let text = search.read("VERSION")?.or_else(|| other().filter(holds_version));
+    let Some(text) = text.filter(|_| search.detects) else { return Ok(()) };
     let is_known = search.project.files.iter().any(|file| file.text.path == text.path);
     if !is_known && !search.add_likely(&text, Locator::WholeFile.locate(&text).unwrap_or_default(), None) {
         search.project.warnings.push(format!("`{}` is left alone: it does not hold just a version", text.path));

@@ -87,7 +87,7 @@ pub fn changelog_path(snapshot: &Snapshot, directory: &str, config: &Config) -> 
 }
 
 fn read_values(file: &Text) -> Result<serde_json::Value> {
-    Ok(crate::config::Document::parse(file.clone())?.root().value.clone())
+    Ok(crate::config::Document::parse(file.with_strays_marked().unwrap_or_else(|| file.clone()))?.root().value.clone())
 }
 
 /// A discovery under way.

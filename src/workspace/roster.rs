@@ -20,7 +20,12 @@ const LISTS: [(&str, &str, &str, Ecosystem); 5] = [
 ];
 
 /// Without `root` itself; empty when that is no workspace.
-pub fn members(snapshot: &Snapshot, root: &str, config: &Config) -> Result<BTreeSet<String>> {
+pub fn members(
+    snapshot: &Snapshot,
+    root: &str,
+    config: &Config,
+    warnings: &mut Vec<String>,
+) -> Result<BTreeSet<String>> {
     let mut members = BTreeSet::new();
     for (name, included, excluded, ecosystem) in LISTS {
         let file = snapshot.text(&join(root, name)?)?;
@@ -30,8 +35,17 @@ pub fn members(snapshot: &Snapshot, root: &str, config: &Config) -> Result<BTree
         let values = read_values(&file)?;
         let list =
             |pointer| values.pointer(pointer).and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str);
-        let mut own: BTreeSet<String> =
-            list(included).filter(|it| !it.starts_with('!')).flat_map(|it| matching(snapshot, root, it)).collect();
+        let mut own = BTreeSet::new();
+        for entry in list(included).filter(|it| !it.starts_with('!')) {
+            let found = matching(snapshot, root, entry);
+            if found.is_empty() && !entry.contains('*') {
+                warnings.push(format!("`{entry}` in `{}` is no committed directory, so it gets no release", file.path));
+            }
+            let unspellable = found.iter().filter(|it| it.contains(char::REPLACEMENT_CHARACTER));
+            warnings
+                .extend(unspellable.map(|it| format!("`{it}` gets no release, as its name is not UTF-8; rename it")));
+            own.extend(found);
+        }
         own.retain(|directory| snapshot.files_in(directory).iter().any(|it| it == ecosystem.manifest()));
         if ecosystem == Ecosystem::Cargo && values.get("workspace").is_some() {
             add_path_dependencies(snapshot, root, &mut own)?;
@@ -76,7 +90,10 @@ fn add_path_dependencies(snapshot: &Snapshot, root: &str, members: &mut BTreeSet
 
 /// The directories that a glob matches from `root`. No wildcard enters a hidden directory or `node_modules`.
 pub fn matching(snapshot: &Snapshot, root: &str, pattern: &str) -> Vec<String> {
-    without_braces(pattern).iter().flat_map(|pattern| matching_plain(snapshot, root, pattern)).collect()
+    without_braces(&pattern.replace('\\', "/"))
+        .iter()
+        .flat_map(|pattern| matching_plain(snapshot, root, pattern))
+        .collect()
 }
 
 fn matching_plain(snapshot: &Snapshot, root: &str, pattern: &str) -> Vec<String> {

@@ -138,7 +138,8 @@ fn inputs_mean_the_same_however_they_are_typed() {
 
 #[test]
 fn notes_from_a_code_page_are_read_as_western_text_with_a_warning() {
-    let sections: [(&[u8], &str, bool); 2] = [(b"\x93caf\xe9\x94", "“café”", true), ("café".as_bytes(), "café", false)];
+    let sections: [(&[u8], &str, bool); 2] =
+        [(b"\x93caf\xe9\x94", "“café”", true), ("voilà".as_bytes(), "voilà", false)];
     for (section, notes, warns) in sections {
         let world = World::new(&[("VERSION", "1.1.0\n")], &[]);
         world.author.write("CHANGELOG.md", [b"## 1.1.0\n\n", section, b"\n\n## 1.0.0\n\n\xe9\n"].concat());
@@ -147,4 +148,79 @@ fn notes_from_a_code_page_are_read_as_western_text_with_a_warning() {
         assert_eq!(run.stderr.contains("`CHANGELOG.md` is not UTF-8"), warns);
         assert_eq!(world.published("v1.1.0").body, notes);
     }
+}
+
+/// A world with these files and one commit, `feat: a`.
+fn with_bytes(files: &[(&str, &[u8])]) -> World {
+    let world = World::new(&[], &[]);
+    files.iter().for_each(|(path, bytes)| _ = world.author.write(path, bytes));
+    world.author.play(&["feat: a"]);
+    world
+}
+
+#[test]
+fn a_version_is_found_however_it_is_laid_out() {
+    let world = World::new(&[("pyproject.toml", "[project]\nname = 'demo'\ndynamic = ['version']\n")], &[]);
+    let checkout = world.clone_with("-q");
+    for (path, text) in [
+        ("setup.cfg", " [metadata]\n  summary = a\n    version = 0.3\n  Version: @\n"),
+        ("setup.cfg", "[metadata]\nversion =\n    @\n[b]\nversion = 0.3\n"),
+        ("demo.py", "__version__ = (\n    r'@'\n)\n"),
+        ("demo.py", "\"\"\"a \\\"\"\" b\"\"\"\n__version__ = \"\"\"@\"\"\"\n\"\"\"c\"\"\"\n"),
+        ("version", "@\n"),
+    ] {
+        checkout.write(path, &text.replace('@', "1.0.0")).run("bump minor").ok();
+        assert_eq!(checkout.read(path), text.replace('@', "1.1.0"));
+        std::fs::remove_file(checkout.path.join(path)).unwrap();
+    }
+}
+
+#[test]
+fn a_member_is_released_or_named_in_a_warning() {
+    let member = |name: &str| format!("[package]\nname = '{name}'\nversion = '2.0.0'\n");
+    let root = [b"# \xe9\n", r"workspace.members = ['é', 'p\a', 'gone', 'q/*']".as_bytes()].concat();
+    let world = with_bytes(&[
+        ("Cargo.toml", &root),
+        ("é/Cargo.toml", member("e").as_bytes()),
+        ("p/a/Cargo.toml", member("a").as_bytes()),
+    ]);
+    let unspellable = world.author.0.join(OsStr::from_bytes(b"q/\xe9"));
+    std::fs::create_dir_all(&unspellable).unwrap();
+    std::fs::write(unspellable.join("Cargo.toml"), member("q")).unwrap();
+    world.author.play(&["feat: b"]);
+    let run = world.checkout().run("release").ok().says(&["`gone` in `Cargo.toml`", "its name is not UTF-8"]);
+    assert_eq!(run.stdout, "a-v2.0.0\ne-v2.0.0\n");
+}
+
+#[test]
+fn a_form_that_cannot_be_kept_is_named() {
+    let project = "[project]\nname = 'demo'\nversion = '1.0.0'\n".as_bytes();
+    let stray = [b"# \xe9\n", project].concat();
+    let author = "setup = { python-min = '3.12', python-max = '3.12', author = 'Ж' }".as_bytes();
+    let phrase =
+        "replacements = [{ path = 'a', search = 'é {current_version}', replace = '{new_version}' }]".as_bytes();
+    let cases: [(&[(&str, &[u8])], &str, &str); 4] = [
+        (&[("pyproject.toml", &stray), ("tagwright.toml", author), ("demo.py", b"")], "setup", "would be garbled"),
+        (&[("pyproject.toml", project), ("tagwright.toml", phrase), ("a", b"\xe9 1.0.0")], "bump minor", "not UTF-8"),
+        (&[("setup.cfg", b"[metadata]\rname = a\rsummary = b\rversion = 1.0.0\n")], "plan", "bare CR"),
+        (&[("pyproject.toml", project), ("package.json", br#"{"private":true,"version":"9.0.0",}"#)], "plan", "comma"),
+    ];
+    for (files, line, cause) in cases {
+        with_bytes(files).clone_with("-q").run(line).exits(2).says(&[cause]);
+    }
+    let world = with_bytes(&[("CHANGES.rst", b"Log \xe9\n=====\n")]);
+    world.author.play(&["fix: café"]);
+    world.checkout().run("plan").ok().says(&["`CHANGES.rst` is not UTF-8"]);
+}
+
+#[test]
+fn an_indented_heading_counts_unless_it_is_in_an_entry() {
+    let old = "  ## 1.0.0\n\n- old\n\n  ## 2.0.0\n";
+    let world = World::new(&[("CHANGELOG.md", &format!("# Log\n\n{old}"))], &["@v1.0.0", "feat!: a"]);
+    world.checkout().run("release").ok();
+    let changelog = world.file("CHANGELOG.md");
+    assert!(
+        changelog.starts_with("# Log\n\n## [2.0.0]") && changelog.trim_end().ends_with(old.trim_end()),
+        "{changelog}"
+    );
 }

@@ -62,7 +62,8 @@ impl Document {
 
     /// One section as a table of texts; `None` if the file lacks it.
     pub fn of_ini(file: Text, section: &'static str) -> Option<Self> {
-        let root = super::ini::section(&file.content, section)?.into();
+        let entries = stamp::ini::section(&file.content, section)?.into_iter();
+        let root = entries.map(|entry| (entry.key.clone(), entry.value(&file.content))).collect();
         Some(Self { file, syntax: Syntax::Ini(section), root })
     }
 

@@ -3,7 +3,6 @@
 pub mod carthorse;
 pub mod commisery;
 mod document;
-mod ini;
 pub mod poetry_bumpversion;
 pub mod psr;
 mod python;

@@ -52,7 +52,9 @@ impl<'a> Packages<'a> {
             None if intent == Intent::Edit => repo.working_snapshot()?,
             commit => repo.snapshot(session.request.trial_merge.or(commit).map_or_else(|| repo.head(), Ok)?)?,
         };
-        let directories = workspace::members(&snapshot, &session.directory, session.config())?;
+        let mut warnings = Vec::new();
+        let directories = workspace::members(&snapshot, &session.directory, session.config(), &mut warnings)?;
+        warnings.iter().for_each(|warning| console::warn(warning));
         if directories.is_empty() {
             return Ok(Self::alone(session));
         }
