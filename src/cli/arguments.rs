@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::foreign;
 use crate::plan::Target;
@@ -14,8 +14,11 @@ use crate::version::{BuildMetadata, Force, Rule, Token};
 #[command(
     version,
     after_help = "The token comes from GH_TOKEN or GITHUB_TOKEN.\n\nExit codes:\n  \
-        0  done, or nothing to do\n  1  a check, a build or a version rule said no\n  \
-        2  bad usage, configuration or repository\n  3  the remote failed or refused; a re-run goes on from there"
+        0    Done, or nothing to do\n  \
+        1    A check, a command of yours or a version rule said no\n  \
+        2    Bad usage, configuration or repository\n  \
+        3    The remote failed or refused; a re-run goes on from there\n  \
+        130  Interrupted by SIGINT or SIGTERM; a re-run goes on from there"
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -37,7 +40,7 @@ pub enum Verb {
         #[arg(long)]
         tag: bool,
     },
-    /// Make the release, or finish one that broke off
+    /// Make the release, or finish one that broke off, and print its version
     Release {
         /// Show the plan and change nothing
         #[arg(long)]
@@ -47,7 +50,7 @@ pub enum Verb {
     },
     /// Fail unless the version is higher than the base branch's
     Check {
-        /// The branch or commit to compare with; the default is the pull request's base, else the default branch
+        /// The branch, tag or commit to compare with; the default is the pull request's base, else the default branch
         #[arg(long, value_name = "REF")]
         base: Option<String>,
         /// Check only a change that touches these files
@@ -66,7 +69,7 @@ pub enum Verb {
         #[arg(long, value_name = "TEXT")]
         title: Option<String>,
     },
-    /// Write a version into the files, and nothing more
+    /// Write a version into the files, and print it
     Bump {
         /// major, minor, patch, premajor, preminor, prepatch, prerelease or an exact version
         #[arg(value_name = "LEVEL|VERSION")]
@@ -86,7 +89,7 @@ pub enum Verb {
     },
     /// Print a release's notes
     Notes {
-        /// The default is the latest release
+        /// The release's tag; the default is the latest
         #[arg(long)]
         tag: Option<String>,
         /// Print those of the commits since the latest release
@@ -98,7 +101,7 @@ pub enum Verb {
     },
     /// Upload the built files to their release and to the package index
     Publish {
-        /// The default is the latest release
+        /// The release's tag; the default is the latest
         #[arg(long)]
         tag: Option<String>,
         /// The index: yes (the main one), test, dryrun or no. The default goes by the commit and the settings
@@ -115,10 +118,10 @@ pub enum Verb {
         /// Overwrite files that are there; also written --force
         #[arg(long = "overwrite")]
         overwrites: bool,
-        /// What the workflows call tagwright's Action
+        /// What the workflows call tagwright's Action; the default is a placeholder to replace
         #[arg(long, value_name = "OWNER/NAME@REF")]
         action: Option<String>,
-        /// Where releases go: pypi (the default with NAME), testpypi, an upload address or none
+        /// Where releases go, by trusted publishing: pypi (the default with NAME), testpypi, an upload address or none
         #[arg(long)]
         index: Option<String>,
     },
@@ -145,13 +148,24 @@ pub enum Verb {
         #[arg(long)]
         write: bool,
     },
-    /// Show each setting and where it came from
-    Config,
+    /// Show each setting with its origin, and the version files and packages that were found
+    Config {
+        /// Print the configuration's JSON Schema instead; needs no repository
+        #[arg(long)]
+        schema: bool,
+    },
+    /// Print a shell's completion script
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
     /// Run as a GitHub Action, from the INPUT_* variables
     Action,
     /// Take another tool's command line
     As {
+        /// The tool to stand in for
         tool: foreign::Tool,
+        /// Its own commands and flags
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
@@ -186,15 +200,15 @@ pub struct Switches {
 #[command(next_help_heading = "Shared options")]
 pub struct Shared {
     /// Run as if started in DIR
-    #[arg(short = 'C', global = true, value_name = "DIR")]
+    #[arg(short = 'C', global = true, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub directory: Option<PathBuf>,
-    /// Read this configuration file, in TOML, YAML or JSON
+    /// Read this configuration file, in TOML or YAML; another tool's may be JSON
     #[arg(long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
-    /// In a workspace, the packages to work on, with commas between them
+    /// In a workspace, the packages to work on, with commas between them; elsewhere, the package's name
     #[arg(long, global = true, value_name = "NAME")]
     pub package: Option<String>,
-    /// Take this as the branch, as for a detached HEAD
+    /// Take this as the branch: for a detached HEAD, or to preview a topic branch as main
     #[arg(long, global = true, value_name = "NAME")]
     pub branch: Option<String>,
     /// Release major, minor, patch, prerelease or an exact version, whatever the commits say
@@ -206,7 +220,7 @@ pub struct Shared {
     /// The word in a prerelease, such as rc or beta
     #[arg(long, global = true, value_name = "T")]
     pub prerelease_token: Option<Token>,
-    /// Append +M to the version
+    /// Append +M to a version that tagwright computes
     #[arg(long, global = true, value_name = "M")]
     pub build_metadata: Option<BuildMetadata>,
     /// Override the setting `strategy`: auto, commits, tags, declared, date or verbatim

@@ -5,7 +5,7 @@ mod foreign;
 
 use std::ffi::OsString;
 
-use clap::{Parser, ValueEnum};
+use clap::{CommandFactory, Parser, ValueEnum};
 
 use crate::action;
 use crate::commands::setup::Extent;
@@ -73,11 +73,20 @@ pub fn run() -> Result<()> {
             Command::Notes(commands::notes::Asked { tag, is_unreleased: unreleased, posts: post, is_silent: false }),
             Switches::default(),
         ),
-        Verb::Config => (Command::Config, Switches::default()),
+        Verb::Config { schema: false } => (Command::Config, Switches::default()),
+        Verb::Config { schema: true } => return commands::config::schema(),
+        Verb::Completions { shell } => return completions(shell),
     };
     let mut options = options(shared, &switches);
     options.overrides.extend(own);
     commands::run(&command, format, options)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    // clap_complete panics when a write fails, as into a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), env!("CARGO_PKG_NAME"), &mut script);
+    console::data(&String::from_utf8_lossy(&script))
 }
 
 /// With `--` after `as TOOL`, so that the tool's `--config` and `--help` are not taken for ours.

@@ -55,6 +55,10 @@ pub fn run(session: &Session, packages: &Packages, format: Format) -> Result<()>
     console::show(&page)
 }
 
+pub fn schema() -> Result<()> {
+    console::data(&json::text(&crate::config::schema()))
+}
+
 fn toml(value: &Value) -> String {
     let written = serde::Serialize::serialize(value, toml_edit::ser::ValueSerializer::new());
     written.map_or_else(|_| value.to_string(), |value| value.to_string())

@@ -3,7 +3,7 @@
 mod bump;
 mod changelog;
 pub mod check;
-mod config;
+pub mod config;
 mod id;
 pub mod init;
 mod lint;

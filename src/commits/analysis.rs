@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::conventional::without_pull_request;
@@ -12,52 +13,60 @@ use crate::version::Level;
 
 const OUTSIDE: &str = "outside the convention";
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Analysis {
-    /// Its groups are `fields`: by name if they have names, else in their order.
+    /// A regex for the first line. Its groups are `fields`: by name if they have names, else in their order.
     header: Matcher,
+    /// The names of those groups. `message`, `header`, `body`, `footer`, `hash` and `author.name` are fields too.
     fields: Vec<String>,
-    /// As `header`, for one that marks a breaking change.
+    /// As `header`, for a first line that marks a breaking change.
     #[serde(skip_serializing_if = "Option::is_none")]
     breaking_header: Option<Matcher>,
-    /// A first line that matches is passed over, and the next is the header.
+    /// A regex for a first line to pass over; the next is then the header.
     #[serde(skip_serializing_if = "Option::is_none")]
     merge: Option<Matcher>,
+    /// As `fields`, for `merge`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     merge_fields: Vec<String>,
-    /// A line that matches starts the footer, as a breaking change's note does.
+    /// A regex for a line that starts the footer, such as `Closes #1`.
     #[serde(skip_serializing_if = "Option::is_none")]
     footer: Option<Matcher>,
-    /// The words that start a breaking change's note, in any letter case.
+    /// Words that mark a breaking change, in any letter case, at the start of a later line above any such as `---`.
     #[serde(default)]
     breaking_words: Vec<String>,
-    /// Its two groups are the header and the hash of the commit that is reverted.
+    /// A regex whose groups are the first line and the full hash of a reverted commit. Where both fit, the two cancel.
     #[serde(skip_serializing_if = "Option::is_none")]
     revert: Option<Matcher>,
+    /// A regex for a message that counts for nothing.
     #[serde(skip_serializing_if = "Option::is_none")]
     skip: Option<Matcher>,
+    /// The highest that applies wins, but a later `"none"` replaces all but `"major"`.
     #[serde(default)]
     rules: Vec<Rule>,
-    /// For a commit that none of `rules` is about.
+    /// For a commit that none of `rules` applies to.
     #[serde(default)]
     fallback_rules: Vec<Rule>,
-    /// Further readings of each commit; the highest bump counts.
+    /// More analyses of each commit; the highest bump counts.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     also: Vec<Analysis>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as `{ when.type = \"docs\", bump = \"patch\" }`")]
 struct Rule {
+    /// What a commit earns that meets all of the rest.
     bump: Level,
+    /// A glob for each field.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     when: BTreeMap<String, Wildcard>,
-    /// Fields that the message has a place for, and leaves out.
+    /// Fields that were parsed as empty.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     without: Vec<String>,
+    /// It must be a breaking change.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     breaking: bool,
+    /// It must be a revert.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     revert: bool,
 }

@@ -85,7 +85,7 @@ impl TryFrom<String> for Code {
     fn try_from(text: String) -> Result<Self, String> {
         Self::all()
             .find(|code| code.0 == text)
-            .ok_or_else(|| format!("`{text}` is not a rule; docs/pull-requests.md lists them"))
+            .ok_or_else(|| format!("`{text}` is not a rule; docs/lint.md lists them"))
     }
 }
 

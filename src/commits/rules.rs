@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::version::Level;
@@ -21,26 +22,32 @@ const BUILT_IN: [(&str, Level, Option<&str>); 11] = [
     ("test", Level::None, None),
 ];
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Rules {
+    /// Your own types, and changes to the built-in ones, each under its name.
     types: BTreeMap<String, TypeRule>,
+    /// The least that any commit earns, unless its type has a `bump` of its own.
     default_bump: Level,
+    /// When the conventional lines of a body count.
     pub(super) body: Body,
+    /// Where a footer counts.
     pub(super) footers: Footers,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as `{ bump = \"patch\" }`")]
 struct TypeRule {
+    /// What the type earns.
     #[serde(skip_serializing_if = "Option::is_none")]
     bump: Option<Level>,
+    /// Its heading in the notes.
     #[serde(skip_serializing_if = "Option::is_none")]
     section: Option<String>,
 }
 
 /// When the conventional lines of a message's body count as changes.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Body {
     UnlessConventional,
@@ -49,7 +56,7 @@ pub(super) enum Body {
 }
 
 /// Where a breaking change's footer counts.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Footers {
     Anywhere,

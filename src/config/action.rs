@@ -1,10 +1,11 @@
 //! One entry of `before-tag` and `after-tag`.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Matcher;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Written", into = "Written")]
 pub enum Action {
     Run(String),
@@ -17,7 +18,7 @@ pub enum Action {
     },
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(
     untagged,
     deny_unknown_fields,
@@ -27,10 +28,14 @@ pub enum Action {
 enum Written {
     Run(String),
     PushTag {
+        /// Push the release's tag to this remote too, with git's credentials.
         push_tag: String,
     },
     MoveTag {
+        /// Force a tag onto the release, whatever its version. This regex cuts that tag's name from the start of the
+        /// release's.
         move_tag: String,
+        /// Where to move it. Unset, the release's remote.
         #[serde(skip_serializing_if = "Option::is_none")]
         remote: Option<String>,
     },

@@ -1,32 +1,39 @@
 //! One entry of `branch-groups`.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Matcher;
 use crate::version::{Level, Line, Token};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case", expecting = "a table such as `{ match = \"main$\" }`")]
 pub struct BranchGroup {
-    /// Matched at the start of the branch's name.
+    /// A regex for the start of the branch's name.
     pub r#match: Matcher,
+    /// Its branches make prereleases.
     #[serde(default)]
     pub prerelease: bool,
+    /// Their token. Like `range` and `channel`, it is text in which `{name}` is the branch's, or a replacement in that
+    /// name, or a list in which each takes the result of the one before.
     #[serde(skip_serializing_if = "Option::is_none")]
     token: Option<Naming>,
+    /// The versions that it may release, such as `1.x`.
     #[serde(skip_serializing_if = "Option::is_none")]
     range: Option<Naming>,
+    /// Only names where releases go, for commands and outputs.
     #[serde(skip_serializing_if = "Option::is_none")]
     channel: Option<Naming>,
+    /// A release with a higher bump is refused.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_bump: Option<Level>,
-    /// Why a run on such a branch fails.
+    /// A run on such a branch fails, with this reason.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub refuse: Option<String>,
 }
 
 /// Text that may be made from the branch's name.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(
     untagged,
     deny_unknown_fields,
@@ -36,8 +43,11 @@ enum Naming {
     /// `{name}` is filled in.
     Text(String),
     Replaced {
+        /// A regex for a part of the branch's name.
         replace: Matcher,
+        /// What to put in its place.
         with: String,
+        /// Replace only the first match.
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         once: bool,
     },

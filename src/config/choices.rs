@@ -1,8 +1,9 @@
 //! The settings whose value is one of a few words.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Strategy {
     Auto,
@@ -14,7 +15,7 @@ pub enum Strategy {
 }
 
 /// When the strategy `verbatim` releases.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum When {
     Untagged,
@@ -23,16 +24,18 @@ pub enum When {
 }
 
 /// How much of the version a floating tag keeps.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Floating {
+    /// `v1`.
     Major,
+    /// `v1.2`.
     Minor,
-    /// Of a version with build metadata.
+    /// `v1.2.3`, for `v1.2.3+b7`.
     Patch,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Sign {
     Never,
@@ -41,16 +44,20 @@ pub enum Sign {
     AsGit,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Mode {
+    /// It is pushed.
     Push,
+    /// There is none; the version is written for the build only, and then undone.
     TagOnly,
+    /// It is proposed, whatever `commit` says.
     PullRequest,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(transform = super::schema::Alias("forgejo"))]
 pub enum ForgeChoice {
     Auto,
     Github,
@@ -62,7 +69,7 @@ pub enum ForgeChoice {
 }
 
 /// When a merge's own message counts for a package that has paths.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum CountMerges {
     /// It brings a change to those paths.

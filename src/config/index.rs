@@ -1,26 +1,36 @@
 //! The table `index`: which built files go to which package index.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Glob;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Index {
-    /// `None` goes by whether an index is named.
+    /// Unset, a release uploads if a setting or an input names an index or gives its token; `publish` also if the
+    /// variables or `~/.pypirc` do. `true` and `false` decide for both.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub upload: Option<bool>,
-    /// A name that twine knows, or an upload address.
+    /// `"pypi"`, `"testpypi"`, a name in `~/.pypirc`, or an upload address. Unset, `"pypi"`, unless there is a test
+    /// index.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub repository: Option<String>,
+    /// As `repository`, for builds that are no release. Unset, `"testpypi"` for `--to test` if the index is `pypi`. See
+    /// docs/publishing.md#the-test-index.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub test_repository: Option<String>,
     /// Prereleases go to `repository` although there is a test index.
     pub prereleases: bool,
+    /// Of what matches, the `.whl` and `.tar.gz` files are uploaded.
     pub files: Vec<Glob>,
+    /// Variables that win over `repository`.
     pub repository_env: Vec<String>,
+    /// Variables that hold the user's name.
     pub username_env: Vec<String>,
+    /// Variables that hold the token or the password.
     pub password_env: Vec<String>,
+    /// As `password-env`, for the test index, where they come first; it otherwise gets the same credentials.
     pub test_password_env: Vec<String>,
 }
 

@@ -1,45 +1,57 @@
 //! The table `layout`: a changelog and notes that are drawn from the whole history, by category.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Matcher;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Layout {
+    /// What the built-in template lists.
     pub style: Style,
+    /// How the file changes.
     pub mode: Mode,
-    /// Unset, the changelog's extension decides.
+    /// For the style `categories`. Unset, the changelog's extension decides.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub format: Option<Format>,
+    /// Unset, `<!-- version list -->`; in reStructuredText a comment with the same words; for `digest`,
+    /// `<!--next-version-placeholder-->`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub marker: Option<String>,
+    /// The first release lists only "Initial Release".
     pub mask_first_release: bool,
+    /// List each message's body too.
     pub bodies: bool,
-    /// Messages to leave out, unless they earn a release.
+    /// Regexes for the start of messages to leave out, unless they earn a release. Release commits are always left out.
     pub exclude: Vec<Matcher>,
+    /// Your own templates. See docs/layouts.md#a-template-directory.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub template_dir: Option<String>,
+    /// Jinja's options of the same names.
     pub environment: Environment,
-    /// This and what follows is for the style `digest`.
+    /// The categories of a `digest`, in order.
     pub sections: Vec<String>,
+    /// The parts of a `digest`.
     pub components: Vec<Component>,
+    /// A `digest` shows scopes.
     pub scopes: bool,
+    /// The lines of a `digest` start with a capital.
     pub capitalize: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Style {
-    /// Every category, with its subjects sorted and wrapped.
+    /// Sorted, wrapped subjects, then breaking changes and notices.
     Categories,
-    /// Every category, with whole messages.
+    /// Whole messages.
     Messages,
-    /// Only the listed sections.
+    /// Only the `sections`.
     Digest,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Mode {
     /// The file is written anew.
@@ -48,14 +60,14 @@ pub enum Mode {
     Update,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Format {
     Md,
     Rst,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Component {
     Headers,
@@ -64,21 +76,34 @@ pub enum Component {
 }
 
 /// Jinja's options of the same names.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Environment {
+    /// Opens a statement.
     pub block_start_string: String,
+    /// Closes a statement.
     pub block_end_string: String,
+    /// Opens an expression.
     pub variable_start_string: String,
+    /// Closes an expression.
     pub variable_end_string: String,
+    /// Opens a comment.
     pub comment_start_string: String,
+    /// Closes a comment.
     pub comment_end_string: String,
+    /// Makes a line a statement.
     pub line_statement_prefix: String,
+    /// Makes a line a comment.
     pub line_comment_prefix: String,
+    /// Drop the line end after a statement.
     pub trim_blocks: bool,
+    /// Drop the indent before a statement.
     pub lstrip_blocks: bool,
+    /// The line end to write.
     pub newline_sequence: String,
+    /// Keep the template's last line end.
     pub keep_trailing_newline: bool,
+    /// Escape values for HTML.
     pub autoescape: bool,
 }
 

@@ -16,6 +16,7 @@ mod pull_request;
 mod replacement;
 mod request;
 mod review;
+mod schema;
 mod settings;
 mod setup;
 mod values;
@@ -27,6 +28,7 @@ mod yaml;
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::commits::convention::Convention;
@@ -46,6 +48,7 @@ pub use pull_request::MergeMethod;
 pub use replacement::Replacement;
 pub use request::Request;
 pub use review::{Check, Lint};
+pub use schema::schema;
 pub use settings::{Override, Settings};
 pub use setup::{Python, Setup};
 pub use values::{CommitMessage, Glob, Matcher, Person};
@@ -60,102 +63,207 @@ const BOT_EMAIL: &str = "41898282+github-actions[bot]@users.noreply.github.com";
 /// `-e` stops a script of several lines at its first failure, as a workflow's `run` does.
 const SHELL: &[&str] = if cfg!(unix) { &["sh", "-e", "-c"] } else { &["cmd", "/C"] };
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+// The doc comments of these fields, and of their types' fields, are the text of the schema and of `docs/configuration.md`.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Config {
+    /// Read python-semantic-release's configuration as that generation does, with this one on top. A configuration that
+    /// sets `strategy`, where that tool has none, stands alone. See docs/python-semantic-release.md#which-generation.
     pub compat: Option<Compat>,
+    /// Where the version comes from. See docs/strategies.md.
     pub strategy: Strategy,
-    pub mode: Mode,
+    /// The package's name. Unset, the manifest's, else the repository's.
     pub name: Option<String>,
+    /// Holds `{version}`, and may hold `{name}`. When set, other tags are ignored. Unset, as the existing tags, else
+    /// `v{version}`. See docs/versions.md#tags.
     pub tag_format: Option<TagTemplate>,
+    /// Earlier formats whose tags still count. They may differ only before the version.
     pub former_tag_formats: Vec<TagTemplate>,
+    /// For the strategy `date`. See docs/strategies.md#dates.
     pub date_format: DateFormat,
+    /// For the strategy `verbatim`, in place of the version files: a `command`, an `env`, or an entry as in
+    /// `version-files`. See docs/strategies.md#verbatim.
     pub version_from: Option<VersionSource>,
+    /// When the strategy `verbatim` releases. `"always"` runs the commands even if the tag exists.
     pub when: When,
+    /// Of prereleases in tags and outputs. Unset, `"pep440"` in a Python project, else `"semver"`.
     pub spelling: Option<Spelling>,
+    /// Let a breaking change take 0.x to 1.0.0.
     pub major_on_zero: bool,
+    /// For the strategy `tags`. See docs/strategies.md#by-tags-alone.
     pub numbering: numbering::Numbering,
+    /// What each commit earns. See docs/versions.md#commits.
     pub commits: Rules,
+    /// Another way to read messages than Conventional Commits: a name, or a table of options on top of that name's. See
+    /// docs/conventions.md.
     pub convention: Option<Convention>,
+    /// Patterns and rules in place of any convention. See docs/conventions.md#analysis.
     pub analysis: Option<Analysis>,
+    /// The files whose commits count. With none, all files; in a workspace, the package's. See
+    /// docs/workspaces.md#which-commits-count.
     pub paths: Vec<PathFilter>,
+    /// With paths, when a merge's own message counts.
     pub count_merges: CountMerges,
+
+    /// `false` takes this directory as one package, whatever lies in it, and keeps it out of a workspace's runs.
     pub workspace: bool,
-    /// Here only to be checked: a member's settings are made from what is written.
+    /// For each directory or glob of directories, a table of settings, which may be empty. See
+    /// docs/workspaces.md#which-packages-there-are.
+    // Here only to be checked: a member's settings are made from what is written.
     #[serde(skip_serializing)]
     pub packages: BTreeMap<String, Option<Config>>,
+    /// Lists of names, or globs of names, that share one version.
     pub groups: Vec<Vec<Glob>>,
+    /// `false` gives a member no releases.
     pub release: bool,
+    /// The names of members that it needs, beyond what its manifest says.
     pub depends_on: Vec<String>,
+    /// `false` gives it no patch for a dependency's release.
     pub follow_dependencies: bool,
-    pub branch_groups: Option<Vec<BranchGroup>>,
-    pub channel_notes: Option<String>,
 
+    /// Globs of the branches that make final releases. Unset, the default branch and maintenance branches. See
+    /// docs/branches.md.
     pub branches: Option<Vec<Glob>>,
+    /// Globs of branches, and the token of their prereleases.
     pub prerelease_branches: BTreeMap<Glob, Token>,
+    /// The token where neither a flag nor the branch names one.
     pub prerelease_token: Option<Token>,
+    /// Regexes in place of `branches` and `prerelease-branches`. See docs/branches.md#branch-groups.
+    pub branch_groups: Option<Vec<BranchGroup>>,
+    /// A ref of git notes that say which channel a prerelease is of. See docs/branches.md#branch-groups.
+    pub channel_notes: Option<String>,
+    /// Release only if the commit's statuses and check runs have all passed. It does not wait, and leaves out the
+    /// unfinished jobs of its own workflow run. The token needs `checks: read` and `statuses: read`.
+    pub require_checks: bool,
 
+    /// Find the usual places unaided. See docs/version-files.md.
     pub detect_version_files: bool,
+    /// Other files that hold the version. See docs/version-files.md#more-places.
     pub version_files: Vec<VersionFileRule>,
+    /// Phrases that hold the version. See docs/version-files.md#replacements.
     pub replacements: Vec<Replacement>,
 
+    /// Whether to keep a changelog. Unset it is on, but a project with a dynamic version and no version file keeps one
+    /// only if it has one.
     pub changelog: Option<bool>,
+    /// Unset, the one that is there, else `CHANGELOG.md`. See docs/changelog.md.
     pub changelog_file: Option<String>,
+    /// What a new file starts with. Unset, `# Changelog`.
     pub changelog_title: Option<String>,
+    /// The file of a template for one section. See docs/changelog.md#templates.
     pub changelog_template: Option<String>,
+    /// The file of a template for the release notes.
     pub notes_template: Option<String>,
+    /// A changelog from the whole history, in place of the two templates. See docs/layouts.md.
     pub layout: Option<layout::Layout>,
+    /// The package index's web address, for links.
     pub index_site: Option<String>,
+    /// `false` leaves the release's page without notes.
     pub release_notes: bool,
+    /// Have GitHub write the release notes, as `.github/release.yml` says. The plan shows tagwright's own, which stand
+    /// in if GitHub refuses.
     pub generate_notes: bool,
-    pub require_checks: bool,
+
+    /// Commands to run before the build, even with `build = false`.
     pub before_build: Vec<String>,
+    /// A directory to clear of untracked files before the build.
     pub clean: Option<String>,
-
+    /// `false` skips `build-command`.
     pub build: bool,
+    /// Runs after the edits and before the commit. See docs/building.md.
     pub build_command: Option<String>,
+    /// Gates, which run after the build and before anything is pushed. A failure restores the files and exits 1.
     pub before_tag: Vec<Action>,
+    /// What to run last, once the release is published. A re-run goes on with the one that failed. See
+    /// docs/releasing.md#after-the-tag.
     pub after_tag: Vec<Action>,
+    /// What runs each command, in the package's directory. On Windows the default is `cmd /C`.
     pub shell: Vec<String>,
+    /// Globs of withheld variables to pass on after all. `*` leaves out the Action's inputs; `GH_TOKEN` by name also
+    /// gets the input's token.
     pub build_env: Vec<Glob>,
+    /// `false` passes on only `build-env`, `PATH`, `HOME`, `VIRTUAL_ENV`, `CI`, the `GITHUB_ACTIONS` of each forge, and
+    /// the image's settings for pip and uv. It has no effect on Windows.
     pub inherit_env: bool,
+    /// Variables to set for the commands.
     pub build_variables: BTreeMap<String, String>,
+    /// Globs of the files to attach. Each must match. See docs/building.md#assets.
     pub assets: Vec<Glob>,
+    /// As `assets`, but a pattern need not match, and a file that cannot be attached only warns.
     pub dist_files: Vec<Glob>,
+    /// `false` leaves `dist-files` to `publish`.
     pub attach_dist_files: bool,
+    /// The package index. See docs/publishing.md.
     pub index: Index,
-
-    pub commit: bool,
-    pub commit_files: Vec<Glob>,
-    pub commit_staged: bool,
-    pub commit_message: CommitMessage,
-    pub signoff: bool,
-    pub sign: Sign,
-    pub verified_commits: bool,
-    pub git_hooks: bool,
-    pub git_author: Option<Person>,
-    pub git_committer_name: String,
-    pub git_committer_email: String,
-    pub tag: bool,
-    pub floating_tags: Vec<Floating>,
-    pub push: bool,
-    pub vcs_release: bool,
-    pub discussion_category: Option<String>,
-    pub pull_request: pull_request::PullRequest,
-    pub comment: bool,
-    pub release_comments: bool,
-
-    pub check: Check,
-    pub lint: Lint,
+    /// A Python project's packaging. See docs/setup.md.
     pub setup: Setup,
 
+    /// How the release commit reaches the branch. See docs/modes.md.
+    pub mode: Mode,
+    /// `false` leaves the edits in the working tree, and tags the commit as it is.
+    pub commit: bool,
+    /// Globs of more files for the release commit, such as ones that the build writes.
+    pub commit_files: Vec<Glob>,
+    /// The commit also takes what is staged, by the build too, and the uncommitted changes of the files that it edits.
+    /// With `commit = false`, the edits are staged. A failed release unstages, and undoes the build's changes to those
+    /// files unless a file with uncommitted changes has changed too.
+    pub commit_staged: bool,
+    /// May also hold `{tag}`, `{name}`, `{previous}`, `{branch}` and `{notes}`. In a workspace, `{version}` lists the
+    /// packages with their versions. Double a brace to keep it. The trailer is added.
+    pub commit_message: CommitMessage,
+    /// Add the committer's `Signed-off-by`.
+    pub signoff: bool,
+    /// Whether to sign the commit and the tag with the key in git's settings.
+    pub sign: Sign,
+    /// GitHub makes and signs the commit. See docs/modes.md#verified-commits.
+    pub verified_commits: bool,
+    /// Run the hooks of a commit, and `pre-push` for the branch. One that fails restores the files.
+    pub git_hooks: bool,
+    /// As `Name <address>`. Unset, the committer.
+    pub git_author: Option<Person>,
+    /// The name on the commit and the tag.
+    pub git_committer_name: String,
+    /// The address on the commit and the tag. Set it on Enterprise Server, where the bot's differs.
+    pub git_committer_email: String,
+    /// `false` makes no tag and no GitHub release.
+    pub tag: bool,
+    /// Tags to keep on the highest final release of their line. A release's own tag is never taken for one.
+    pub floating_tags: Vec<Floating>,
+    /// `false` keeps the commit and the tag local. A later `release` pushes and publishes them.
+    pub push: bool,
+    /// `false` makes no GitHub release.
+    pub vcs_release: bool,
+    /// Where GitHub opens a discussion of the release.
+    pub discussion_category: Option<String>,
+
+    /// The release pull request, and the preview's way to merge. See docs/release-pull-requests.md.
+    pub pull_request: pull_request::PullRequest,
+    /// Keep the preview in one comment. A fork's pull request gets one only under `pull_request_target`, where none of
+    /// its code or settings count. A failure only warns. See docs/preview.md.
+    pub comment: bool,
+    /// Comment once on each pull request that a release holds, up to the latest 50. They are known by `(#12)` or `Merge
+    /// pull request #12` in a subject, so a rebased one gets none. A failure only warns.
+    pub release_comments: bool,
+    /// What makes a pull request raise the version. See docs/check.md.
+    pub check: Check,
+    /// The rules for messages and titles. See docs/lint.md.
+    pub lint: Lint,
+
+    /// The name of the git remote.
     pub remote: String,
+    /// An address in place of the remote's own.
     pub remote_url: Option<String>,
+    /// The forge's address, where the environment names none.
     pub server_url: Option<String>,
+    /// The address of the forge's API, where the environment names none.
     pub api_url: Option<String>,
+    /// Variables to take the token from first.
     pub token_env: Vec<String>,
+    /// `false` fetches and pushes with git's own credentials.
     pub push_with_token: bool,
+    /// The kind of server, where its address misleads. See docs/remote.md and docs/forges.md.
     pub forge: ForgeChoice,
+    /// Timeouts, retries and pace.
     pub network: Network,
 }
 
@@ -279,7 +387,7 @@ impl Config {
             () => return Ok(()),
         };
         Err(Error::usage(format!("{fault} works only with the strategy `verbatim`"))
-            .help("change it or the strategy, which docs/versions.md compares; the form of a date belongs in `date-format`")
+            .help("change it or the strategy, which docs/strategies.md compares; the form of a date belongs in `date-format`")
             .setting(key))
     }
 
@@ -324,15 +432,20 @@ impl Config {
     }
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Network {
+    /// How long a request may make no progress.
     pub timeout_seconds: std::num::NonZeroU32,
+    /// How often to try again after a connection failure, a 5xx or a rate limit.
     pub retries: u8,
+    /// The first pause; it doubles each time. A rate limit's own pause wins, and doubles while the limit lasts.
     pub retry_delay_ms: u32,
+    /// A rate limit that asks for more ends the run.
     pub max_wait_seconds: u32,
-    /// With 0 there is no limit.
+    /// The run waits before it sends GitHub's API more; `0` is no limit.
     pub writes_per_minute: u16,
+    /// As `writes-per-minute`, for an hour.
     pub writes_per_hour: u16,
 }
 

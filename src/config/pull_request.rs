@@ -1,14 +1,17 @@
 //! The table `pull-request`: the release pull request, and the preview on other ones.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct PullRequest {
-    /// What the name of the release pull request's branch starts with.
+    /// What the release pull request's branch starts with. tagwright force-pushes the branches that it names so, and
+    /// none of them releases.
     pub branch_prefix: String,
+    /// Labels for the release pull request.
     pub labels: Vec<String>,
-    /// What a preview goes by. Unset, a squash unless the repository has none.
+    /// What a preview goes by. Unset, a squash unless the repository allows none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub merge_method: Option<MergeMethod>,
 }
@@ -19,8 +22,9 @@ impl Default for PullRequest {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(transform = super::schema::Alias("rebase"))]
 pub enum MergeMethod {
     Squash,
     /// Each commit counts for itself, as after a rebase.

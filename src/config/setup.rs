@@ -2,37 +2,52 @@
 
 use std::fmt;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 const MANIFEST: &str = "https://raw.githubusercontent.com/actions/python-versions/main/versions-manifest.json";
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Setup {
+    /// `release` makes these edits within its own commit.
     pub on_release: bool,
+    /// The lowest Python. Unset, that of `requires-python`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub python_min: Option<Python>,
+    /// The highest Python. Unset, the newest stable one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub python_max: Option<Python>,
-    /// `requires-python` shuts later versions out.
+    /// `requires-python` ends above `python-max`.
     pub python_cap: bool,
-    /// Empty for no lookup.
+    /// Where the newest Python is looked up. If that fails or this is `""`, it is 3.15 or the highest that the file
+    /// names.
     pub python_manifest: String,
+    /// The packages to distribute. With none, all.
     pub package_dirs: Vec<String>,
+    /// Directories that are no packages. Without `overwrite`, `benchmarks`, `features`, `scripts`, `testing` and
+    /// `tools` are left out too.
     pub exclude_dirs: Vec<String>,
-    /// Empty for a project that is on no index.
+    /// The name on the package index; empty for a project that is on none.
     pub pypi_name: String,
-    /// Also what the project has chosen itself: its name, its README and how its packages are found.
+    /// Also write `name` from the packages, `readme`, `packages.find`, and a status over Mature or Inactive.
     pub overwrite: bool,
+    /// The project's keywords.
     pub keywords: Vec<String>,
+    /// The author's name.
     pub author: String,
+    /// The author's address.
     pub author_email: String,
+    /// Keep an extra `mypy` that holds all other extras.
     pub mypy_extra: bool,
+    /// Keep a block of badges in the README.
     pub badges: bool,
-    /// Also writes a release configuration that goes by `[major]`, `[minor]` and `[patch]` in subjects.
+    /// Also write a `[tool.semantic_release]` in which `[major]`, `[minor]` or `[patch]` in a subject decides.
     pub marker_releases: bool,
+    /// With `marker-releases`, any other subject is a patch.
     pub patch_without_tag: bool,
+    /// Of the commits for `pyproject.toml`, the README and `py.typed`.
     pub commit_message: String,
 }
 

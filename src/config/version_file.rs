@@ -1,40 +1,53 @@
 //! One entry of `version-files`.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::stamp::{Locator, Pattern};
 use crate::version::Spelling;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Written", into = "Written")]
 pub struct VersionFileRule {
     pub locator: Locator,
     written: Written,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as `{ path = \"VERSION\" }`")]
 struct Written {
+    /// The file. With none of `key`, `variable` and `regex`, all of it is the version.
     path: String,
+    /// Edit this value in TOML, JSON or YAML. Numbers index lists, and `a."b.c"` quotes a part.
     #[serde(skip_serializing_if = "Option::is_none")]
     key: Option<String>,
+    /// For `key`, where the file's extension does not tell.
     #[serde(skip_serializing_if = "Option::is_none")]
     format: Option<Format>,
+    /// Edit the least indented lines that assign a version to this name, such as `const NAME = "1.2.3"`, `NAME: 1.2.3`
+    /// or `#define NAME "1.2.3"`. They must agree.
     #[serde(skip_serializing_if = "Option::is_none")]
     variable: Option<String>,
+    /// In every match, edit `{version}` or else the first group. `{semver}` is as `{version}`, with three numbers and
+    /// any prerelease. `^` and `$` match at each line; look-around works.
     #[serde(skip_serializing_if = "Option::is_none")]
     regex: Option<Pattern>,
+    /// Unset, PEP 440 in Python files, the project's in a whole file, and SemVer elsewhere.
     #[serde(skip_serializing_if = "Option::is_none")]
     spelling: Option<Spelling>,
+    /// Replace the whole value, whatever it is, with this text, such as `"v{version}"`. A whole file is created if need
+    /// be.
     #[serde(skip_serializing_if = "Option::is_none")]
     value: Option<String>,
+    /// An entry that matches nothing only warns, and a missing file stops only the release.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     optional: bool,
+    /// `false` writes the version and leaves the file out of the commit.
     #[serde(skip_serializing_if = "Option::is_none")]
     commit: Option<bool>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum Format {
     Toml,

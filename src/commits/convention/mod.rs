@@ -7,6 +7,7 @@ mod squash;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
@@ -27,39 +28,59 @@ pub struct Convention {
     parser: Box<Parser>,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Options {
+    /// A program that reads the messages. See docs/conventions.md#your-own.
     pub command: Option<String>,
-    /// Matched at the message's start; `{types}` stands for any of the types.
+    /// The header, from the message's start. `{types}` stands for any known type. The group `type` is needed; `scope`,
+    /// `breaking` and `subject` are read. Below a `subject`, the body counts only after an empty line.
     regex: String,
+    /// `"in-subject"` and `"in-message"` seek the types there as plain text, strongest first, in place of `regex`.
     find: Find,
+    /// The types that earn a major release. Within `regex`, types are regex alternatives.
     major: Vec<String>,
+    /// The types that earn a minor release.
     minor: Vec<String>,
+    /// The types that earn a patch.
     patch: Vec<String>,
-    /// `None` allows the three lists' types and `other`.
+    /// All known types, in place of `major`, `minor`, `patch` and `other`.
     allowed: Option<Vec<String>>,
+    /// The types that are known besides.
     other: Vec<String>,
+    /// What any other known type earns.
     default_bump: Level,
     /// The type of a message that has none, which is otherwise outside the convention.
     untyped: Option<String>,
-    /// Matches a paragraph that tells of a breaking change. Without it, the body of a major change does.
+    /// A regex for the paragraph that makes a change major; its group is the text. With `""`, a major change's body is
+    /// that text.
     #[serde(deserialize_with = "unless_empty")]
+    #[schemars(with = "String")]
     breaking: Option<Matcher>,
+    /// Try `breaking` on the subject too.
     breaking_in_subject: bool,
+    /// A trailer is a paragraph of its own. Otherwise only empty lines part them.
     split_trailers: bool,
+    /// Footers and `(#12)` stay in the descriptions.
     keep_footers: bool,
+    /// Read lines such as `Closes: #1, #2`.
     linked_issues: bool,
+    /// Each paragraph that starts with a header, after any bullet, is a change of its own.
     split_squashes: bool,
+    /// A merge's own message counts for nothing.
     pub ignore_merges: bool,
+    /// A layout's category for each type, with `"*"` for the rest.
     categories: BTreeMap<String, String>,
+    /// A layout's category for each bump, which wins.
     bump_categories: BTreeMap<Level, String>,
+    /// Only commits that change these count. `!` excludes, `*` crosses slashes, and a directory covers all below it.
     pub paths: Vec<String>,
+    /// A regex. A change whose scope starts so counts whatever its paths, and loses that prefix.
     scope_prefix: String,
 }
 
 /// Where a message has its type.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Find {
     #[default]
