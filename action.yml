@@ -5,20 +5,21 @@ branding:
   color: blue
 
 # An empty input is one that was not given, so the defaults live in the program.
+# docs/inputs.md and docs/outputs.md are made from this file. An indented comment is a heading there, and its other lines a paragraph.
 inputs:
   command:
     description: What to run, one of `release` (the default), `plan`, `next`, `check`, `lint`, `bump`, `id`, `changelog`, `setup`, `publish` and `config`.
   github_token:
-    description: "A token with `contents: write`."
+    description: "The token for git and the API, whatever token the checkout stored. A release needs `contents: write`."
     default: ${{ github.token }}
   directory:
     description: The package's directory, from the workspace.
   config_file:
-    description: A TOML, YAML or JSON configuration file, from `directory`.
+    description: A configuration file in TOML or YAML, from `directory`. Another tool's may be JSON.
   package:
-    description: In a workspace, the packages to work on, with commas between them. The default is all.
+    description: In a workspace, the packages to work on, with commas between them. The default is all. Elsewhere it must be the package's name.
   branch:
-    description: The branch to release, where neither the checkout nor the event names it.
+    description: The branch to release. The default is the checkout's, else the event's.
   strategy:
     description: Where the version comes from, one of `auto` (the default), `commits`, `tags`, `declared`, `date` and `verbatim`.
   mode:
@@ -34,7 +35,7 @@ inputs:
   date_format:
     description: For the strategy `date`. The default is `%Y.%m.%d`.
   floating_tags:
-    description: "`major`, `minor` or both, to keep tags such as `v1` and `v1.2` on the latest release."
+    description: A list of `major`, `minor` and `patch`, to keep tags such as `v1` and `v1.2` on the latest release.
   generate_notes:
     description: "`true` has GitHub write the release notes."
   force:
@@ -42,7 +43,7 @@ inputs:
   prerelease:
     description: "`true` makes a prerelease."
   prerelease_token:
-    description: The word in a prerelease, such as `rc` or `beta`.
+    description: The word in a prerelease, such as `rc` or `beta`. See docs/versions.md#prereleases.
   build_metadata:
     description: Text to append to the version after a `+`.
   dry_run:
@@ -60,37 +61,38 @@ inputs:
   build:
     description: "`false` does not run the build command."
   build_command:
-    description: A shell script to run after the version is written and before the commit.
+    description: A shell script to run after the version is written and before the commit. See docs/building.md.
   assets:
-    description: Globs of the files to attach to the release, one on each line.
+    description: A list of globs of the files to attach to the release.
   index:
-    description: The package index to upload to, as `pypi`, `testpypi`, a name in `.pypirc` or an address. `false` uploads nothing.
+    description: The package index to upload to, as `pypi`, `testpypi`, a name in `.pypirc` or an address. `false` uploads nothing. See docs/publishing.md.
   index_token:
     description: The index's token or password. Without one, trusted publishing is tried.
   index_username:
-    description: The default is `__token__`.
+    description: The user's name there. The default is `__token__`.
   test_index:
     description: The index for prereleases, and for builds between releases.
   publish_to:
-    description: For `publish`, one of `yes`, `test`, `dryrun` and `no`.
+    description: For `publish`, one of `yes`, `test`, `dryrun` and `no`. See docs/publishing.md#the-test-index.
   git_committer_name:
     description: The name on the commit and the tag. The default is the Actions bot's.
   git_committer_email:
     description: The address on the commit and the tag. The default is the Actions bot's.
   ssh_private_signing_key:
-    description: A private SSH key with no passphrase, to sign the commit and the tag with.
+    description: A private SSH key with no passphrase, to sign the commit and the tag with. GitHub verifies them if `git_committer_email` is that of the key's account.
   base:
-    description: For `check`, the branch or commit to compare with. The default is the pull request's base.
+    description: For `check`, the branch, tag or commit to compare with. The default is the pull request's base, else the default branch.
   paths:
-    description: For `check`, patterns of the files whose change needs a new version, one on each line.
+    description: For `check`, a list of patterns of the files whose change needs a new version. See docs/check.md#paths.
   skip_labels:
     description: For `check`, the labels that waive it. The default is `skip-version-check`.
   fix:
-    description: For `check`, the level of a bump to commit to the pull request's branch instead of failing.
+    description: For `check`, the level of a bump to commit to the pull request's branch instead of failing. See docs/check.md#fix.
   write:
     description: For `id`, `true` puts the id into the `VERSION` file.
 
-  # The inputs of `setup`, most of which are those of WIPAC's set-up Action.
+  # Setup
+  # Most are those of WIPAC's set-up Action. See docs/setup.md.
   python_min:
     description: The lowest Python, in quotes. With no `command`, it selects `setup`.
   python_max:
@@ -114,13 +116,14 @@ inputs:
   patch_without_tag:
     description: "`false` makes no release for a commit that has no marker such as `[patch]`."
   auto_mypy_option:
-    description: "`true` keeps an extra `mypy` that holds all other extras."
+    description: "`true` keeps an extra `mypy` that holds all other extras, as the setting `setup.mypy-extra` does."
   check:
     description: "`true` makes `setup` fail instead of writing."
   setup:
-    description: "`true` makes a release run `setup` within its own commit."
+    description: "`true` makes a release run `setup` within its own commit, as the setting `setup.on-release` does."
 
-  # The inputs of python-semantic-release's Actions.
+  # From python-semantic-release
+  # See docs/python-semantic-release.md#the-action.
   compat:
     description: The generation that its configuration is written for, one of `psr7`, `psr8`, `psr9` and `psr10`.
   no_operation_mode:
@@ -146,7 +149,8 @@ inputs:
   repository_password:
     description: As `pypi_token`.
 
-  # The inputs of cycjimmy/semantic-release-action. It has `branch`, `dry_run` and `tag_format` too.
+  # From semantic-release
+  # Those of cycjimmy/semantic-release-action, which has `branch`, `dry_run` and `tag_format` too. See docs/semantic-release.md#the-action.
   branches:
     description: semantic-release's branches, as one name or a JSON list.
   extends:
@@ -164,7 +168,8 @@ inputs:
   unset_gha_env:
     description: Only selects semantic-release's defaults.
 
-  # commisery-action's inputs.
+  # From commisery
+  # See docs/commisery.md.
   token:
     description: Wins over `github_token`. With no `command` and no release input, it selects commisery's check, or outside a pull request its bump.
   config:
@@ -196,17 +201,17 @@ inputs:
 
 outputs:
   released:
-    description: "`true` when this run, or an earlier attempt of it, released."
+    description: "`true` when this run, or an earlier attempt of it, released. Later steps therefore run again on a re-run."
   would_release:
-    description: "`true` when a dry run found a release due."
+    description: "`true` when a dry run, `plan` or `next` found a release due. The other outputs then describe that release."
   version:
     description: The released version, else the current one.
   tag:
     description: The tag of `version`.
   previous_version:
-    description: The version before the release.
+    description: The version before the release, else the current one.
   bump:
-    description: "`major`, `minor`, `patch`, `prerelease` or `none`."
+    description: "`major`, `minor`, `patch`, `prerelease` (a later prerelease of the same version) or `none`."
   is_prerelease:
     description: "`true` when `version` is a prerelease."
   commit_sha:
@@ -214,9 +219,9 @@ outputs:
   link:
     description: The address of the GitHub release.
   release_notes:
-    description: The release notes, cut to 60 kB.
+    description: The release notes, cut between entries to 60 kB so that they fit an environment variable.
   release_notes_file:
-    description: The path of a file with the whole notes, from the workspace.
+    description: The path of a file with the whole notes, from the workspace. It lies in `.git`, so the checkout stays clean.
   pull_request:
     description: The number of the release pull request that the run has left open.
   pull_request_url:
@@ -224,11 +229,12 @@ outputs:
   build_id:
     description: The version on a release, else the last one with the commits since, such as `1.2.3.post4`.
   releases:
-    description: A JSON list of the releases, dependencies first, each with `package`, `path`, `version` and `tag`.
+    description: A JSON list of the releases, dependencies first, each with `package`, `path`, `version` and `tag`. An earlier release that the run finished comes first. See docs/workspaces.md#in-a-workflow.
   python_versions:
-    description: From `setup`, a JSON list of the supported Pythons.
+    description: From `setup`, a JSON list of the supported Pythons, such as `["3.12","3.13"]`.
 
-  # The outputs of cycjimmy/semantic-release-action.
+  # From semantic-release
+  # Those of cycjimmy/semantic-release-action.
   new_release_published:
     description: "`true` when there is a release, also in a dry run."
   new_release_version:
@@ -254,7 +260,8 @@ outputs:
   last_release_git_tag:
     description: Its tag.
 
-  # The outputs of commisery's bump.
+  # From commisery
+  # Those of its bump.
   current-version:
     description: The tag before the release, else the current one.
   next-version:

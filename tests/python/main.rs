@@ -8,5 +8,6 @@ mod support;
 mod index;
 mod projects;
 mod publishing;
+mod schema;
 mod versions;
 mod workspaces;

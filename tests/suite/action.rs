@@ -149,28 +149,3 @@ fn notes_cannot_end_their_output_early() {
     world.author.write("notes", notes).play(&["fix: a"]);
     world.checkout().action(&[]).run().ok().sets(&[("release_notes", notes), ("released", "true")]);
 }
-
-#[test]
-fn the_manual_has_every_input_and_output() {
-    let manual = include_str!("../../docs/action.md");
-    for name in names("inputs").union(&names("outputs")) {
-        assert!(manual.contains(&format!("`{name}`")), "`{name}` is not in the manual");
-    }
-    assert_eq!(manifest()["inputs"]["github_token"]["default"], "${{ github.token }}");
-}
-
-#[test]
-fn the_manuals_workflows_use_only_inputs_that_exist() {
-    let pages = [include_str!("../../docs/action.md"), include_str!("../../docs/pull-requests.md")];
-    let blocks =
-        pages.iter().flat_map(|page| page.split("```yaml").skip(1)).filter_map(|rest| rest.split("```").next());
-    let workflows = blocks.map(|block| serde_yaml::from_str::<Value>(block).unwrap());
-    let jobs: Vec<Value> =
-        workflows.flat_map(|it| it["jobs"].as_object().cloned().unwrap_or_default().into_values()).collect();
-    assert!(jobs.len() >= 4);
-    for step in
-        jobs.iter().flat_map(|job| job["steps"].as_array().unwrap()).filter(|step| step["uses"] == "OWNER/tagwright@v0")
-    {
-        assert!(step["with"].as_object().unwrap().keys().all(|name| names("inputs").contains(name)), "{step}");
-    }
-}

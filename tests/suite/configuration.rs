@@ -69,10 +69,6 @@ fn config_shows_each_setting_and_its_origin() {
     assert_eq!(settings["mode"], serde_json::json!({"value": "tag-only", "origin": "pyproject.toml:7"}));
     assert_eq!(world.github.take_requests().len(), 0);
 
-    // The output is itself a configuration, and the manual has every key.
+    // The output is itself a configuration.
     checkout.write("copy.toml", &text).run("config --config copy.toml").ok().says(&["copy.toml:2"]);
-    let manual = include_str!("../../docs/configuration.md");
-    for key in settings.as_object().unwrap().keys() {
-        assert!(manual.contains(&format!("| `{key}")), "`{key}` is not in the manual");
-    }
 }

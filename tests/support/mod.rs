@@ -3,6 +3,7 @@
 
 pub mod git;
 mod job;
+pub mod manual;
 mod pull;
 pub mod recorded;
 pub mod standin;
