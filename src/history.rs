@@ -3,26 +3,44 @@
 //! Only ancestry is used, never dates. A parent that has not been read is a *cut*: anything may lie
 //! behind it, so each question says whether the cuts could change its answer.
 
-use std::collections::{BTreeSet, HashMap};
+use std::cell::{OnceCell, RefCell};
+use std::collections::{BTreeSet, VecDeque};
 use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct CommitId(pub [u8; 20]);
+
+impl Hash for CommitId {
+    /// It is a hash already, so a part will do.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.last_chunk().copied().map_or(0, u64::from_ne_bytes));
+    }
+}
 
 impl CommitId {
     pub fn starts_with(self, hex: &str) -> bool {
-        let digits = self.0.iter().flat_map(|byte| [byte >> 4, byte & 15]).map(u32::from);
-        hex.len() <= 40 && hex.chars().zip(digits).all(|(written, digit)| written.to_digit(16) == Some(digit))
+        hex.len() <= 40 && hex.chars().zip(self.digits()).all(|(written, digit)| written.to_ascii_lowercase() == digit)
     }
 
     pub fn short(self) -> String {
-        self.to_string()[..7].to_owned()
+        self.digits().take(7).collect()
+    }
+
+    fn digits(self) -> impl Iterator<Item = char> {
+        let halves = self.0.into_iter().flat_map(|byte| [byte >> 4, byte & 15]);
+        halves.map(|half| char::from(b"0123456789abcdef"[usize::from(half)]))
     }
 }
 
 impl fmt::Display for CommitId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+        let mut text = String::with_capacity(40);
+        text.extend(self.digits());
+        f.write_str(&text)
     }
 }
 
@@ -71,6 +89,8 @@ pub struct Details {
     pub paths: Vec<String>,
 }
 
+const RECENT_ANCESTRIES: usize = 4;
+
 struct Node {
     id: CommitId,
     parents: Vec<usize>,
@@ -80,13 +100,16 @@ struct Node {
 #[derive(Default)]
 pub struct History {
     nodes: Vec<Node>,
-    index: HashMap<CommitId, usize>,
+    index: FxHashMap<CommitId, usize>,
+    /// The ancestors of the last few nodes that were asked about, as every package asks about the same head.
+    recent: RefCell<VecDeque<(usize, Rc<Vec<bool>>)>>,
+    children: OnceCell<Vec<Vec<usize>>>,
 }
 
 /// A set of commits that is closed under "parent of".
 pub struct Ancestry<'a> {
     history: &'a History,
-    members: Vec<bool>,
+    members: Rc<Vec<bool>>,
 }
 
 impl History {
@@ -95,11 +118,20 @@ impl History {
         let node = self.node(commit.id);
         self.nodes[node].parents = parents;
         self.nodes[node].commit = Some(commit);
+        self.forget();
     }
 
     /// Notes a commit that should be read.
     pub fn want(&mut self, id: CommitId) {
-        self.node(id);
+        if !self.index.contains_key(&id) {
+            self.node(id);
+            self.forget();
+        }
+    }
+
+    fn forget(&mut self) {
+        self.recent.get_mut().clear();
+        self.children.take();
     }
 
     fn node(&mut self, id: CommitId) -> usize {
@@ -132,11 +164,32 @@ impl History {
 
     /// The given commits and all their known ancestors.
     pub fn ancestry(&self, tips: impl IntoIterator<Item = CommitId>) -> Ancestry<'_> {
-        let mut ancestry = Ancestry { history: self, members: vec![false; self.nodes.len()] };
-        for tip in tips {
-            ancestry.add_nodes(tip);
+        let each = tips.into_iter().filter_map(|tip| Some(self.ancestors_of(*self.index.get(&tip)?)));
+        let union = |a: Rc<Vec<bool>>, b: Rc<Vec<bool>>| Rc::new(a.iter().zip(&*b).map(|(a, b)| a | b).collect());
+        Ancestry {
+            history: self,
+            members: each.reduce(union).unwrap_or_else(|| Rc::new(vec![false; self.nodes.len()])),
         }
-        ancestry
+    }
+
+    fn ancestors_of(&self, tip: usize) -> Rc<Vec<bool>> {
+        let mut recent = self.recent.borrow_mut();
+        let known = recent.iter().position(|(own, _)| *own == tip).and_then(|position| recent.remove(position));
+        let members = known.map_or_else(|| Rc::new(self.reached(tip, |node| &self.nodes[node].parents)), |it| it.1);
+        recent.push_front((tip, Rc::clone(&members)));
+        recent.truncate(RECENT_ANCESTRIES);
+        members
+    }
+
+    /// For each node, whether `edges` lead to it from `start`.
+    fn reached<'a>(&self, start: usize, edges: impl Fn(usize) -> &'a [usize]) -> Vec<bool> {
+        let (mut reached, mut pending) = (vec![false; self.nodes.len()], vec![start]);
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut reached[node], true) {
+                edges(node).iter().for_each(|&next| pending.push(next));
+            }
+        }
+        reached
     }
 
     /// The commits of `head` that none of `excluded` has: parents first, and a merge's first parent
@@ -149,7 +202,7 @@ impl History {
     pub fn newest_first(&self, head: CommitId) -> Vec<&Commit> {
         let members = self.ancestry([head]).members;
         let mut children = vec![0_usize; self.nodes.len()];
-        for (node, _) in self.nodes.iter().zip(&members).filter(|(_, is_member)| **is_member) {
+        for (node, _) in self.nodes.iter().zip(&*members).filter(|(_, is_member)| **is_member) {
             node.parents.iter().for_each(|&parent| children[parent] += 1);
         }
         let (mut ordered, mut ready) = (Vec::new(), Vec::from_iter(self.index.get(&head).copied()));
@@ -210,25 +263,18 @@ impl History {
     }
 
     fn descendants_of_all(&self, roots: &[usize]) -> Vec<bool> {
-        let mut children = vec![Vec::new(); self.nodes.len()];
-        for (child, node) in self.nodes.iter().enumerate() {
-            for &parent in &node.parents {
-                children[parent].push(child);
+        let children = self.children.get_or_init(|| {
+            let mut children = vec![Vec::new(); self.nodes.len()];
+            for (child, node) in self.nodes.iter().enumerate() {
+                node.parents.iter().for_each(|&parent| children[parent].push(child));
             }
+            children
+        });
+        let mut of_all = vec![true; self.nodes.len()];
+        for &root in roots {
+            of_all.iter_mut().zip(self.reached(root, |node| &children[node])).for_each(|(all, own)| *all &= own);
         }
-        // A node stays in the race only while every root so far has reached it.
-        let mut roots_reached = vec![0; self.nodes.len()];
-        for (round, &root) in roots.iter().enumerate() {
-            let mut seen = vec![false; self.nodes.len()];
-            let mut stack = vec![root];
-            while let Some(node) = stack.pop() {
-                if !std::mem::replace(&mut seen[node], true) {
-                    roots_reached[node] += usize::from(roots_reached[node] == round);
-                    stack.extend(&children[node]);
-                }
-            }
-        }
-        roots_reached.into_iter().map(|count| count == roots.len()).collect()
+        of_all
     }
 }
 
@@ -239,19 +285,15 @@ impl<'a> Ancestry<'a> {
 
     /// Adds `tip` and its ancestors; returns the commits that were not yet members, parents first.
     pub fn add(&mut self, tip: CommitId) -> Vec<&'a Commit> {
-        let nodes = &self.history.nodes;
-        self.add_nodes(tip).into_iter().filter_map(|node| nodes[node].commit.as_ref()).collect()
-    }
-
-    fn add_nodes(&mut self, tip: CommitId) -> Vec<usize> {
+        let (nodes, members) = (&self.history.nodes, Rc::make_mut(&mut self.members));
         let mut added = Vec::new();
         let mut stack: Vec<_> = self.history.index.get(&tip).map(|&node| (node, false)).into_iter().collect();
         while let Some((node, parents_done)) = stack.pop() {
             if parents_done {
-                added.push(node);
-            } else if !std::mem::replace(&mut self.members[node], true) {
+                added.extend(&nodes[node].commit);
+            } else if !std::mem::replace(&mut members[node], true) {
                 stack.push((node, true));
-                stack.extend(self.history.nodes[node].parents.iter().rev().map(|&parent| (parent, false)));
+                nodes[node].parents.iter().rev().for_each(|&parent| stack.push((parent, false)));
             }
         }
         added

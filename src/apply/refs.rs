@@ -5,7 +5,7 @@ use super::{Progress, Run};
 use crate::commits::{OMITS_TRAILER, RELEASE_TRAILER, RUN_TRAILER};
 use crate::config::Strategy;
 use crate::error::{Error, Kind, Result};
-use crate::git::{Depth, Pushed, TagTarget};
+use crate::git::{Pushed, TagTarget};
 use crate::history::CommitId;
 use crate::plan::{State, Step, remedy};
 use crate::report::console;
@@ -41,7 +41,7 @@ impl Run<'_> {
             }
         }
         if !self.session.repo.has_object(self.commit) {
-            remote.fetch(&[name], Depth::Unchanged)?;
+            remote.fetch_written(name)?;
         }
         self.session.repo.set_tracking_branch(&self.session.config().remote, branch, self.commit)?;
         Ok(Progress::Made)
@@ -81,7 +81,7 @@ impl Run<'_> {
         }
         // The server's tag may differ from ours in its date or its signature.
         if !repo.has_object(found.object)
-            && let Err(error) = self.session.remote()?.fetch(&[format!("refs/tags/{name}")], Depth::Unchanged)
+            && let Err(error) = self.session.remote()?.fetch_written(format!("refs/tags/{name}"))
         {
             console::warn(&format!("the local `{name}` is a copy of the remote's: {}", error.message));
         }

@@ -77,7 +77,9 @@ pub enum Format {
 }
 
 pub fn run(command: &Command, format: Format, options: Options) -> Result<()> {
-    execute(command, format, &mut Session::open_workspace(options, command.trust())?, |_, _| Ok(()))
+    // The process ends here, which frees libgit2's caches faster than libgit2 does.
+    let mut session = std::mem::ManuallyDrop::new(Session::open_workspace(options, command.trust())?);
+    execute(command, format, &mut session, |_, _| Ok(()))
 }
 
 /// `then` runs whatever the outcome, and before the checkout goes back to its owner.

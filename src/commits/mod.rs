@@ -176,7 +176,9 @@ pub fn trailer<'a>(message: &'a str, name: &'a str) -> Option<&'a str> {
 
 /// As `trailer`, for one that may be there several times.
 pub fn trailers<'a>(message: &'a str, name: &'a str) -> impl Iterator<Item = &'a str> {
-    let last_paragraph = message.trim_end().rsplit_once("\n\n").map_or("", |(_, last)| last);
+    // Few messages have one, and this search is the quicker by far.
+    let split = message.contains(name).then(|| message.trim_end().rsplit_once("\n\n")).flatten();
+    let last_paragraph = split.map_or("", |(_, last)| last);
     last_paragraph.lines().filter_map(move |line| line.strip_prefix(name)?.strip_prefix(": ")).map(str::trim)
 }
 

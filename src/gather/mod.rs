@@ -33,7 +33,7 @@ use std::rc::Rc;
 use means::destination;
 use package::{discover_in, package_name};
 use probe::Probe;
-use remote::listing;
+use remote::{Look, listing};
 use walker::Walker;
 
 pub use messages::messages;
@@ -98,17 +98,18 @@ impl Shared<'_> {
 }
 
 pub fn gather(session: &Session, purpose: Purpose) -> Result<Facts> {
-    let mut all = gather_all(session, std::slice::from_ref(session), purpose)?;
+    let mut all = gather_all(session, std::slice::from_ref(session), purpose, None)?;
     all.pop().ok_or_else(|| Error::usage("there is no package"))
 }
 
 pub fn gather_each(session: &Session, packages: &[&Session], purpose: Purpose) -> Result<Vec<Facts>> {
-    gather_all(session, &packages.iter().map(|&package| package.clone()).collect::<Vec<_>>(), purpose)
+    gather_all(session, &packages.iter().map(|&package| package.clone()).collect::<Vec<_>>(), purpose, None)
 }
 
 /// In the order of `packages`, and with the ties' files as the release will find them.
 pub fn gather_packages(packages: &Packages, purpose: Purpose) -> Result<(Vec<Facts>, Ties)> {
-    let (session, mut all) = (packages.session, gather_all(packages.session, packages.all(), purpose)?);
+    let session = packages.session;
+    let mut all = gather_all(session, packages.all(), purpose, packages.look.take())?;
     if all.iter().any(|facts| facts.draft.is_some()) {
         return Ok((all, packages.ties_in(&session.repo.working_snapshot()?)?));
     }
@@ -135,8 +136,9 @@ pub fn gather_for_notes(packages: &Packages, package: &Session) -> Result<Facts>
 }
 
 /// The facts of each of `packages`, from one walk of the history. `session` leads to the remote.
-fn gather_all(session: &Session, packages: &[Session], purpose: Purpose) -> Result<Vec<Facts>> {
-    let (checkout, local) = (session.head()?, Rc::new(session.repo.tags()?));
+fn gather_all(session: &Session, packages: &[Session], purpose: Purpose, look: Option<Look>) -> Result<Vec<Facts>> {
+    let (checkout, mut look) = (session.head()?, look.map_or_else(|| Look::new(session), Ok)?);
+    let local = Rc::new(std::mem::take(&mut look.local));
     let probe = |package| Probe::new(package, purpose, checkout, &local).map_err(|error| package.blame(error));
     let mut probes: Vec<Probe> = packages.iter().map(probe).collect::<Result<_>>()?;
 
@@ -144,7 +146,7 @@ fn gather_all(session: &Session, packages: &[Session], purpose: Purpose) -> Resu
     let is_needed = probes.iter().any(|it| it.may_release && it.session.config().pushes());
     let is_wanted = probes.iter().all(|it| it.tags.releases.is_empty())
         || (purpose == Purpose::Preview && session.config().pushes());
-    let listing = listing(session, is_needed, is_wanted, &mut warnings)?;
+    let listing = look.listing(session, is_needed, is_wanted, &mut warnings)?;
     let (listing, remote_tags) = (listing.as_ref(), listing.as_ref().map(|listing| Rc::new(listing.tags())));
     let default_branch = position::default_branch(session, listing);
     for probe in &mut probes {

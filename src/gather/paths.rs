@@ -1,7 +1,8 @@
 //! Tells by their files which commits count for a package. Each commit is compared once, whatever the count of packages.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
 
 use super::tags::TagBook;
 use crate::commits::{RELEASE_TRAILER, trailers};
@@ -16,7 +17,13 @@ use crate::workspace;
 
 /// By a commit and one of its parents.
 #[derive(Default)]
-pub struct ChangedPaths(HashMap<(CommitId, Option<CommitId>), Vec<String>>);
+pub struct ChangedPaths(FxHashMap<(CommitId, Option<CommitId>), Changed>);
+
+struct Changed {
+    paths: Vec<String>,
+    /// The manifests and lock files among them.
+    manifests: Vec<String>,
+}
 
 impl ChangedPaths {
     /// Those of `commits` that do not count.
@@ -41,9 +48,8 @@ impl ChangedPaths {
                 && !session.settings.is_foreign
                 && !session.directory.is_empty()
         }) {
-            let paths = self.of(session, commit, Some(commit.parents[0]))?;
-            let manifests =
-                || paths.iter().filter(|path| Ecosystem::has_file(path)).filter_map(|path| path.rsplit_once('/'));
+            let changed = self.of(session, commit, Some(commit.parents[0]))?;
+            let manifests = || changed.manifests.iter().filter_map(|path| path.rsplit_once('/'));
             let Some((here, name)) = manifests().find(|(directory, _)| directories.iter().any(|it| it == directory))
             else {
                 continue;
@@ -68,27 +74,29 @@ impl ChangedPaths {
             _ => 1,
         };
         for parent in (0..compared).map(|number| commit.parents.get(number).copied()) {
-            let paths = self.of(session, commit, parent)?;
+            let paths = &self.of(session, commit, parent)?.paths;
             let as_now = |path: &String| {
                 let old = former.iter().find(|directory| workspace::is_within(path, directory))?;
                 Some(format!("{}{}", session.directory, &path[old.len()..]))
             };
-            if !session.is_changed_by(paths)
-                && !session.is_changed_by(&paths.iter().filter_map(as_now).collect::<Vec<_>>())
-            {
+            let counted_then = || session.is_changed_by(&paths.iter().filter_map(as_now).collect::<Vec<_>>());
+            if !session.is_changed_by(paths) && (former.is_empty() || !counted_then()) {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn of(&mut self, session: &Session, commit: &Commit, parent: Option<CommitId>) -> Result<&[String]> {
-        Ok(match self.0.entry((commit.id, parent)) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(match parent {
-                Some(parent) => session.repo.changed_paths(parent, commit.id)?,
-                None => session.repo.snapshot(commit.id)?.all_paths()?,
-            }),
-        })
+    fn of(&mut self, session: &Session, commit: &Commit, parent: Option<CommitId>) -> Result<&Changed> {
+        let new = match self.0.entry((commit.id, parent)) {
+            Entry::Occupied(known) => return Ok(known.into_mut()),
+            Entry::Vacant(new) => new,
+        };
+        let paths = match parent {
+            Some(parent) => session.repo.changed_paths(parent, commit.id)?,
+            None => session.repo.snapshot(commit.id)?.all_paths()?,
+        };
+        let manifests = paths.iter().filter(|path| Ecosystem::has_file(path)).cloned().collect();
+        Ok(new.insert(Changed { paths, manifests }))
     }
 }

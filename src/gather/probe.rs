@@ -1,7 +1,9 @@
 //! One package's facts, as they are gathered. The history and the remote's listing are shared with the others.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
 
 use super::package::{discover, discover_working, package_name, uncommitted};
 use super::paths::ChangedPaths;
@@ -35,7 +37,7 @@ pub struct Probe<'a> {
     latest: Option<usize>,
     earlier_config: Option<Config>,
     branches: BTreeMap<String, CommitId>,
-    outside: HashSet<CommitId>,
+    outside: FxHashSet<CommitId>,
     obstacles: Vec<Error>,
     warnings: Vec<String>,
 }
@@ -61,7 +63,7 @@ impl<'a> Probe<'a> {
             latest: None,
             earlier_config: None,
             branches: BTreeMap::new(),
-            outside: HashSet::new(),
+            outside: FxHashSet::default(),
             session,
             purpose,
             package,

@@ -1,10 +1,34 @@
 //! What the remote and the forge are asked before a plan.
 
 use crate::error::{Error, Result};
-use crate::git::Listing;
+use crate::git::{Listing, Tags};
 use crate::history::CommitId;
 use crate::plan::Known;
 use crate::session::Session;
+
+/// The tags here and on the remote. Finding a workspace's packages takes a first look, which the plan goes on from.
+pub struct Look {
+    pub local: Tags,
+    /// `None` until the remote is asked.
+    answer: Option<Result<Listing>>,
+}
+
+impl Look {
+    pub fn new(session: &Session) -> Result<Self> {
+        Ok(Self { local: session.repo.tags()?, answer: None })
+    }
+
+    /// As the function `listing`.
+    pub fn listing(
+        &mut self,
+        session: &Session,
+        is_needed: bool,
+        is_wanted: bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Listing>> {
+        listing_after(&mut self.answer, session, is_needed, is_wanted, warnings)
+    }
+}
 
 /// The remote's branches and tags, unless the run can do without them.
 pub fn listing(
@@ -13,23 +37,34 @@ pub fn listing(
     is_wanted: bool,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Listing>> {
-    if session.repo.is_shallow() {
-        let explain =
-            |error: Error| Error { message: format!("the checkout is shallow, and {}", error.message), ..error };
-        if !session.has_remote() {
-            return Err(explain(
-                Error::usage("there is no remote to deepen it from").help("check out with `fetch-depth: 0`"),
-            ));
-        }
-        return session.remote()?.list().map(Some).map_err(|error| if is_needed { error } else { explain(error) });
+    listing_after(&mut None, session, is_needed, is_wanted, warnings)
+}
+
+fn listing_after(
+    answer: &mut Option<Result<Listing>>,
+    session: &Session,
+    is_needed: bool,
+    is_wanted: bool,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Listing>> {
+    let is_shallow = session.repo.is_shallow();
+    let explain = |error: Error| Error { message: format!("the checkout is shallow, and {}", error.message), ..error };
+    if is_shallow && !session.has_remote() {
+        return Err(explain(
+            Error::usage("there is no remote to deepen it from").help("check out with `fetch-depth: 0`"),
+        ));
     }
-    if is_needed {
-        return session.remote()?.list().map(Some);
+    if is_shallow || is_needed {
+        let remote = session.remote()?;
+        answer.take_if(|earlier| earlier.is_err());
+        let listing = answer.get_or_insert_with(|| remote.list()).clone();
+        return listing.map(Some).map_err(|error| if is_needed { error } else { explain(error) });
     }
     if !is_wanted || !session.has_remote() {
         return Ok(None);
     }
-    let listing = session.remote()?.list_once();
+    let remote = session.remote()?;
+    let listing = answer.get_or_insert_with(|| remote.list_once()).clone();
     crate::interrupt::check()?;
     Ok(listing.inspect_err(|error| warnings.push(format!("going by the checkout alone: {}", error.message))).ok())
 }

@@ -72,14 +72,15 @@ impl TagBook {
         remote: Option<&Rc<Tags>>,
     ) -> Self {
         // Of a workspace's many tags, most are of other packages.
-        let prefixes: Vec<String> = prefixes(session.config(), package).collect();
-        let is_own = |name: &str| prefixes.iter().any(|prefix| name.starts_with(prefix));
-        let both = local.iter().chain(remote.into_iter().flat_map(|remote| remote.iter()));
         let is_filtered = session.membership.is_some() && session.config().tag_format.is_some();
-        let all: Tags = both
-            .filter(|(name, _)| !is_filtered || is_own(name))
-            .map(|(name, target)| (name.clone(), *target))
-            .collect();
+        let prefixes = if is_filtered { prefixes(session.config(), package).collect() } else { vec![String::new()] };
+        let mut all = Tags::new();
+        for (tags, prefix) in
+            [local].into_iter().chain(remote).flat_map(|tags| prefixes.iter().map(move |it| (tags, it)))
+        {
+            let own = tags.range(prefix.clone()..).take_while(|(name, _)| name.starts_with(prefix));
+            all.append(&mut own.map(|(name, target)| (name.clone(), *target)).collect());
+        }
         let format = tag_format(session.config(), package, project, &all);
         let read = |format: &TagFormat| format.releases(tagged_commits(&all));
         let mut found = read(&format);

@@ -9,7 +9,8 @@ use crate::interrupt;
 use crate::plan::{Known, Past, RemoteBranch};
 use crate::session::Session;
 
-const FIRST_DEPTH: usize = 16;
+/// Most releases have fewer commits, and each further round takes two requests.
+const FIRST_DEPTH: usize = 32;
 const GROWTH: usize = 4;
 /// Beyond this depth, one fetch of everything is cheaper than more rounds.
 const LAST_DEPTH: usize = 5000;

@@ -1,6 +1,8 @@
-//! The only user of git2. This file opens the repository and reads its refs and commits.
+//! The only user of git2. This file opens the repository and reads its refs.
 
 mod command;
+mod commits;
+mod differences;
 mod merging;
 mod native;
 mod remote;
@@ -14,13 +16,11 @@ mod write;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 use git2::{ErrorCode, ObjectType, Oid, Repository};
 
 use crate::error::{Error, Result};
-use crate::history::{Commit, CommitId, Details, Signature};
-use crate::limits;
+use crate::history::CommitId;
 
 pub use merging::Patch;
 pub use remote::{Depth, Listing, Pushed, Remote, Route, check_out_remote};
@@ -87,6 +87,8 @@ impl Repo {
             git2::opts::set_verify_owner_validation(false)?;
             git2::opts::set_extensions(&["partialclone"])?;
         }
+        // Like git, trust an object's name: zlib's checksum finds damage, and a fetch has hashed all that it brought.
+        git2::opts::strict_hash_verification(false);
         let inner = Repository::discover(start).map_err(|error| match error.code() {
             ErrorCode::NotFound => Error::usage(format!("`{}` is not in a git repository", start.display()))
                 .help("run `actions/checkout` first, with git 2.18 or newer installed, or name a repository with `-C`"),
@@ -202,150 +204,16 @@ impl Repo {
         Ok(tags)
     }
 
-    pub fn tag_message(&self, object: CommitId) -> Option<String> {
-        Some(clean(&String::from_utf8_lossy(self.inner.find_tag(oid(object)).ok()?.message_bytes()?)))
-    }
-
-    /// `None` when the commit has not been fetched.
-    pub fn commit(&self, wanted: CommitId) -> Result<Option<Commit>> {
-        let commit = match self.inner.find_commit(oid(wanted)) {
-            Err(error) if error.code() == ErrorCode::NotFound => return Ok(None),
-            commit => commit?,
-        };
-        let label = commit.message_encoding().ok().flatten();
-        let decode = |bytes: &[u8]| {
-            let declared = label.and_then(|label| encoding_rs::Encoding::for_label(label.as_bytes()));
-            let guessed = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
-            clean(&declared.unwrap_or(guessed).decode(bytes).0)
-        };
-        let raw = commit.message_raw_bytes();
-        // libgit2 hides the parents at a shallow boundary, which would make a cut look like a root.
-        let header = commit.raw_header_bytes().split(|&byte| byte == b'\n');
-        let parents = header.filter_map(|line| parse_id(str::from_utf8(line.strip_prefix(b"parent ")?).ok()?));
-        Ok(Some(Commit {
-            id: wanted,
-            parents: parents.collect(),
-            message: within_limit(wanted, decode(commit.message_bytes())),
-            padding: [
-                &raw[..raw.len() - raw.trim_ascii_start().len()],
-                &raw.trim_ascii_start()[raw.trim_ascii().len()..],
-            ]
-            .map(|space| String::from_utf8_lossy(space).replace(['\r', '\x0c'], "")),
-            author: decode(commit.author().name_bytes()),
-            time: commit.time().seconds(),
-        }))
-    }
-
-    /// From `start` itself, as far as the checkout has them.
-    pub fn first_parents(&self, start: CommitId) -> impl Iterator<Item = CommitId> {
-        std::iter::successors(Some(start), |&commit| self.commit(commit).ok()??.parents.first().copied())
-    }
-
-    pub fn details(&self, commit: CommitId) -> Result<Details> {
-        let commit = self.inner.find_commit(oid(commit))?;
-        Ok(Details {
-            author: signature(&commit.author()),
-            committer: signature(&commit.committer()),
-            paths: Vec::new(),
-        })
-    }
-
-    /// For a lightweight tag: the commit's author, at the time of its commit.
-    pub fn tagger(&self, target: TagTarget) -> Option<Signature> {
-        let annotated = self.inner.find_tag(oid(target.object)).ok().and_then(|tag| Some(signature(&tag.tagger()?)));
-        annotated
-            .or_else(|| self.details(target.commit).ok().map(|it| Signature { time: it.committer.time, ..it.author }))
-    }
-
-    /// Against its first parent; `None` if the checkout lacks that.
-    pub fn paths_changed_by(&self, commit: &Commit) -> Result<Option<Vec<String>>> {
-        match commit.parents.first() {
-            Some(&parent) => self.has_object(parent).then(|| self.changed_paths(parent, commit.id)).transpose(),
-            None => self.snapshot(commit.id)?.all_paths().map(Some),
-        }
-    }
-
-    /// The paths whose content differs between two commits.
-    pub fn changed_paths(&self, from: CommitId, to: CommitId) -> Result<Vec<String>> {
-        let mut paths = Vec::new();
-        let mut pending = vec![(String::new(), [Some(self.tree(from)?), Some(self.tree(to)?)])];
-        // libgit2's own diff enters the directories that are the same too.
-        while let Some((directory, sides)) = pending.pop() {
-            let mut entries: BTreeMap<Vec<u8>, [Option<(Oid, i32)>; 2]> = BTreeMap::new();
-            for (side, tree) in sides.iter().enumerate() {
-                for entry in tree.iter().flatten() {
-                    entries.entry(entry.name_bytes().to_vec()).or_default()[side] =
-                        Some((entry.id(), entry.filemode()));
-                }
-            }
-            for (name, pair) in entries.into_iter().filter(|(_, [old, new])| old != new) {
-                let path = format!("{directory}{}", String::from_utf8_lossy(&name));
-                let is_tree = |(_, mode): &(Oid, i32)| *mode == i32::from(git2::FileMode::Tree);
-                let [old, new] = pair.map(|it| it.filter(is_tree).map(|(tree, _)| self.tree_object(tree)).transpose());
-                pending.extend(
-                    Some([old?, new?]).filter(|it| it.iter().any(Option::is_some)).map(|it| (format!("{path}/"), it)),
-                );
-                paths.extend(pair.iter().flatten().any(|entry| !is_tree(entry)).then_some(path));
-            }
-        }
-        paths.sort();
-        Ok(paths)
-    }
-
-    /// As `changed_paths`, up to the working tree with its new files.
-    pub fn paths_changed_since(&self, from: CommitId) -> Result<Vec<String>> {
-        let mut options = git2::DiffOptions::new();
-        options.include_untracked(true).recurse_untracked_dirs(true);
-        let mut paths =
-            paths_of(&self.inner.diff_tree_to_workdir_with_index(Some(&self.tree(self.head()?)?), Some(&mut options))?);
-        paths.retain(|path| !self.is_left_out(path).unwrap_or(false));
-        paths.extend(self.changed_paths(from, self.head()?)?);
-        Ok(paths)
-    }
-
     fn tree(&self, commit: CommitId) -> Result<git2::Tree<'_>> {
-        self.tree_object(self.inner.find_commit(oid(commit))?.tree_id())
+        self.promised(self.inner.find_commit(oid(commit))?.tree_id(), |tree| self.inner.find_tree(tree))
     }
 
-    fn tree_object(&self, tree: Oid) -> Result<git2::Tree<'_>> {
-        if !self.has_object(id(tree)) {
-            command::fetch_promised(self, id(tree))?;
+    /// Reads an object that a filtered clone may have left out.
+    fn promised<T>(&self, object: Oid, read: impl Fn(Oid) -> Result<T, git2::Error>) -> Result<T> {
+        match read(object) {
+            Err(error) if error.code() == ErrorCode::NotFound => command::fetch_promised(self, id(object))?,
+            outcome => return Ok(outcome?),
         }
-        Ok(self.inner.find_tree(tree)?)
+        Ok(read(object)?)
     }
-}
-
-fn signature(own: &git2::Signature) -> Signature {
-    let [name, email] = [own.name_bytes(), own.email_bytes()].map(|bytes| clean(&String::from_utf8_lossy(bytes)));
-    Signature { name, email, time: own.when().seconds(), offset_minutes: own.when().offset_minutes() }
-}
-
-fn paths_of(diff: &git2::Diff) -> Vec<String> {
-    diff.deltas()
-        .filter_map(|delta| Some(String::from_utf8_lossy(delta.new_file().path_bytes()?).into_owned()))
-        .collect()
-}
-
-/// Text that can steer no terminal or log: LF line ends, and no control or direction characters.
-fn clean(text: &str) -> String {
-    let steers = |c: char| {
-        (c.is_control() && !matches!(c, '\n' | '\t')) || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-    };
-    text.replace("\r\n", "\n").replace(steers, " ").trim().to_owned()
-}
-
-/// Nobody can edit a message out of history, so one that is too long must not stop releases.
-fn within_limit(commit: CommitId, message: String) -> String {
-    static WARNED: Mutex<Vec<CommitId>> = Mutex::new(Vec::new());
-    let Some(abridged) = limits::abridged(&message) else { return message };
-    if let Ok(mut warned) = WARNED.lock()
-        && !warned.contains(&commit)
-    {
-        warned.push(commit);
-        let (commit, most) = (commit.short(), limits::MESSAGE_BYTES >> 20);
-        crate::report::console::warn(&format!(
-            "the message of {commit} is over {most} MiB; only its start and its end are read"
-        ));
-    }
-    abridged
 }

@@ -30,6 +30,7 @@ impl Native {
         let outcome = repo.remote_anonymous(self.connection.url()).and_then(|mut remote| work(&mut remote));
         let failure = self.connection.take_failure();
         outcome.map_err(|error| {
+            self.forget_refs();
             failure.unwrap_or_else(|| match error.class() {
                 ErrorClass::Net | ErrorClass::Indexer | ErrorClass::Zlib => Failure::passing(error.message()),
                 _ => Failure::Final(error.into()),
@@ -40,6 +41,7 @@ impl Native {
 
 impl Channel for Native {
     fn list(&self) -> Result<Listing, Failure> {
+        self.forget_refs();
         self.with_remote(|remote| {
             remote.connect(Direction::Fetch)?;
             let mut listing = Listing::default();
@@ -61,6 +63,10 @@ impl Channel for Native {
             Depth::Full => i32::MAX,
         });
         self.with_remote(|remote| remote.download(refs, Some(&mut options)))
+    }
+
+    fn forget_refs(&self) {
+        self.connection.forget_refs();
     }
 
     fn knock(&self) -> Result<(), Failure> {
@@ -98,6 +104,7 @@ impl Channel for Native {
             Err(error) if error.code() == ErrorCode::NotFastForward => Ok(stale()),
             outcome => outcome.map(|()| None),
         });
+        self.forget_refs();
         match verdict.take() {
             Some(verdict) => Ok(verdict),
             None => outcome?.ok_or_else(|| Failure::passing("the server did not confirm the push")),

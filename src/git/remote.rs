@@ -66,6 +66,9 @@ pub(super) trait Channel {
     fn fetch(&self, refs: &[String], depth: Depth) -> Result<(), Failure>;
     fn push(&self, update: Update) -> Result<Pushed, Failure>;
 
+    /// Where a fetch goes by the last listing, and a push by the last knock, they ask anew after this.
+    fn forget_refs(&self) {}
+
     /// Begins a push and sends nothing, where that can be done.
     fn knock(&self) -> Result<(), Failure> {
         Ok(())
@@ -105,7 +108,13 @@ impl Remote {
         format!("list the branches and tags of `{}`", self.name)
     }
 
-    /// Fetches objects only: no local ref moves.
+    /// Fetches a ref that was written after the last listing.
+    pub fn fetch_written(&self, name: String) -> Result<()> {
+        self.channel.forget_refs();
+        self.fetch(&[name], Depth::Unchanged)
+    }
+
+    /// Fetches objects only: no local ref moves. The refs may be taken as they were last listed.
     pub fn fetch(&self, refs: &[String], depth: Depth) -> Result<()> {
         retry(&self.network, &format!("fetch from `{}`", self.name), |_| self.channel.fetch(refs, depth))
     }

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use git2::{FileMode, ObjectType, TreeEntry};
 
-use super::{Repo, command, id};
+use super::Repo;
+use super::differences::paths_of;
 use crate::error::{Error, Result};
 use crate::history::CommitId;
 use crate::limits;
@@ -101,16 +102,14 @@ impl Snapshot<'_> {
     }
 
     fn blob(&self, path: &str, entry: &TreeEntry) -> Result<git2::Blob<'_>> {
-        if !self.repo.has_object(id(entry.id())) {
-            command::fetch_promised(self.repo, id(entry.id()))?;
-        }
-        limits::check_file(path, self.repo.inner.odb()?.read_header(entry.id())?.0 as u64)?;
+        let objects = self.repo.inner.odb()?;
+        limits::check_file(path, self.repo.promised(entry.id(), |blob| objects.read_header(blob))?.0 as u64)?;
         Ok(self.repo.inner.find_blob(entry.id())?)
     }
 
     /// Of the commit.
     pub fn all_paths(&self) -> Result<Vec<String>> {
-        Ok(super::paths_of(&self.repo.inner.diff_tree_to_tree(None, Some(&self.tree), None)?))
+        Ok(paths_of(&self.repo.inner.diff_tree_to_tree(None, Some(&self.tree), None)?))
     }
 
     pub fn files_in(&self, directory: &str) -> Vec<String> {

@@ -22,12 +22,19 @@ pub struct Connection {
     route: Route,
     /// libgit2 passes on only an error's text, so the real failure waits here.
     failure: Mutex<Option<Failure>>,
+    /// The refs as the server last listed them for a fetch, and for a push. libgit2 would ask anew before each.
+    advertised: Mutex<[Option<Bytes>; 2]>,
 }
 
 impl Connection {
     /// Makes libgit2 use this connection for the route's scheme. Call it once in a process.
     pub fn install(route: Route, network: &Network) -> Result<Arc<Self>> {
-        let connection = Arc::new(Self { http: Http::new(network)?, route, failure: Mutex::default() });
+        let connection = Arc::new(Self {
+            http: Http::new(network)?,
+            route,
+            failure: Mutex::default(),
+            advertised: Mutex::default(),
+        });
         let shared = Arc::clone(&connection);
         let factory = move |remote: &git2::Remote| Transport::smart(remote, true, Subtransport(Arc::clone(&shared)));
         // SAFETY: no other thread uses libgit2.
@@ -41,6 +48,20 @@ impl Connection {
 
     pub fn take_failure(&self) -> Option<Failure> {
         self.failure.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
+    pub fn forget_refs(&self) {
+        *self.advertised.lock().unwrap_or_else(PoisonError::into_inner) = [None, None];
+    }
+
+    fn advertisement(&self, service: Service) -> Result<Bytes, Failure> {
+        let mut advertised = self.advertised.lock().unwrap_or_else(PoisonError::into_inner);
+        Ok(match &mut advertised[usize::from(matches!(service, Service::ReceivePackLs))] {
+            Some(known) => known.clone(),
+            unknown => {
+                unknown.insert(with_utf8_names(&self.http.read_all(self.send(service, Vec::new())?)?).into()).clone()
+            }
+        })
     }
 
     fn send(&self, service: Service, body: Vec<u8>) -> Result<reqwest::Response, Failure> {
@@ -80,7 +101,14 @@ struct Subtransport(Arc<Connection>);
 impl SmartSubtransport for Subtransport {
     fn action(&self, _url: &str, service: Service) -> Result<Box<dyn SmartSubtransportStream>, git2::Error> {
         let connection = Arc::clone(&self.0);
-        Ok(Box::new(Exchange { connection, service, written: Vec::new(), response: None, unread: Bytes::new() }))
+        Ok(Box::new(Exchange {
+            connection,
+            service,
+            written: Vec::new(),
+            response: None,
+            has_listed: false,
+            unread: Bytes::new(),
+        }))
     }
 
     fn close(&self) -> Result<(), git2::Error> {
@@ -94,11 +122,18 @@ struct Exchange {
     service: Service,
     written: Vec<u8>,
     response: Option<reqwest::Response>,
+    has_listed: bool,
     unread: Bytes,
 }
 
 impl Exchange {
     fn fill(&mut self) -> Result<(), Failure> {
+        if matches!(self.service, Service::UploadPackLs | Service::ReceivePackLs) {
+            if !std::mem::replace(&mut self.has_listed, true) {
+                self.unread = self.connection.advertisement(self.service)?;
+            }
+            return Ok(());
+        }
         let response = match &mut self.response {
             Some(response) => response,
             unsent => unsent.insert(self.connection.send(self.service, std::mem::take(&mut self.written))?),
@@ -106,13 +141,6 @@ impl Exchange {
         while self.unread.is_empty() {
             let Some(chunk) = self.connection.http.read_chunk(response)? else { break };
             self.unread = chunk;
-            if matches!(self.service, Service::UploadPackLs | Service::ReceivePackLs) {
-                let mut listing = self.unread.to_vec();
-                while let Some(chunk) = self.connection.http.read_chunk(response)? {
-                    listing.extend_from_slice(&chunk);
-                }
-                self.unread = with_utf8_names(&listing).into();
-            }
         }
         Ok(())
     }

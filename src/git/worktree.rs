@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use git2::build::{CheckoutBuilder, TreeUpdateBuilder};
-use git2::{ErrorCode, IndexEntryExtendedFlag, ObjectType, Repository, Status};
+use git2::{ErrorCode, IndexEntryExtendedFlag, ObjectType, Oid, Repository, Status};
 
 use super::{Repo, oid};
 use crate::error::{Error, Result};
@@ -14,6 +14,9 @@ use crate::limits;
 impl Repo {
     /// What `path` would be committed as, if it or its index entry differs from HEAD's.
     pub fn uncommitted(&self, path: &str) -> Result<Option<Vec<u8>>> {
+        if self.is_plainly_unchanged(path)? {
+            return Ok(None);
+        }
         let status = match self.inner.status_file(Path::new(path)) {
             Err(error) if error.code() == ErrorCode::NotFound => Status::CURRENT,
             status => status?,
@@ -27,6 +30,25 @@ impl Repo {
             return Ok(Some(Vec::new()));
         }
         Ok(Some(self.inner.find_blob(self.inner.blob_path(&file)?)?.content().to_vec()))
+    }
+
+    /// Whether HEAD, the index and the disk have the very same file or none. libgit2's status of even one file walks the
+    /// whole index.
+    fn is_plainly_unchanged(&self, path: &str) -> Result<bool> {
+        let (mut index, file) = (self.inner.index()?, self.root.join(path));
+        index.read(false)?;
+        let committed = self.tree(self.head()?)?.get_path(Path::new(path)).ok();
+        let staged = index.get_path(Path::new(path), 0);
+        let (Some(committed), Some(staged), Ok(on_disk)) = (&committed, &staged, file.symlink_metadata()) else {
+            return Ok(committed.is_none() && staged.is_none() && file.symlink_metadata().is_err());
+        };
+        #[cfg(unix)]
+        if (std::os::unix::fs::MetadataExt::mode(&on_disk) ^ staged.mode) & 0o100 != 0 {
+            return Ok(false);
+        }
+        Ok(on_disk.is_file()
+            && (committed.id(), committed.filemode()) == (staged.id, staged.mode.cast_signed())
+            && Oid::hash_file(ObjectType::Blob, &file).is_ok_and(|own| own == staged.id))
     }
 
     /// Whether a sparse checkout leaves `path` out.

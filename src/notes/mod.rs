@@ -9,6 +9,7 @@ mod outline;
 mod template_source;
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
@@ -42,30 +43,41 @@ pub struct Templates {
 }
 
 pub struct Writer<'a> {
-    engine: Environment<'a>,
+    engine: Cow<'static, Environment<'static>>,
     templates: &'a Templates,
     rules: &'a Rules,
     links: Option<&'a Links>,
 }
 
+fn syntax() -> SyntaxConfig {
+    SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build().unwrap_or_default()
+}
+
+/// Shared by all packages. It compiles each built-in template at its first use.
+static ENGINE: LazyLock<Environment> = LazyLock::new(|| {
+    let mut engine = Environment::new();
+    engine.set_syntax(syntax());
+    engine.set_undefined_behavior(UndefinedBehavior::Strict);
+    engine.set_auto_escape_callback(|_| AutoEscape::None);
+    engine.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
+    engine.set_debug(true);
+    engine.set_formatter(
+        |output, state, value| {
+            if value.is_none() { Ok(()) } else { minijinja::escape_formatter(output, state, value) }
+        },
+    );
+    engine.add_filter("markdown", |text: &str| markdown(text, None));
+    engine.set_loader(|name| Ok(BUILT_IN.iter().find(|(own, _)| *own == name).map(|(_, source)| (*source).to_owned())));
+    engine
+});
+
 impl<'a> Writer<'a> {
     pub fn new(templates: &'a Templates, rules: &'a Rules, links: Option<&'a Links>) -> Result<Self> {
-        let mut writer = Self { engine: Environment::new(), templates, rules, links };
-        let syntax = SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build();
-        let syntax = syntax.map_err(Error::usage)?;
-        writer.own().try_for_each(|file| template_source::check(file, &syntax))?;
-        writer.engine.set_syntax(syntax);
-        writer.engine.set_undefined_behavior(UndefinedBehavior::Strict);
-        writer.engine.set_auto_escape_callback(|_| AutoEscape::None);
-        writer.engine.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
-        writer.engine.set_debug(true);
-        writer.engine.set_formatter(|output, state, value| {
-            if value.is_none() { Ok(()) } else { minijinja::escape_formatter(output, state, value) }
-        });
-        writer.engine.add_filter("markdown", |text: &str| markdown(text, None));
-        let own = writer.own().map(|text| (text.path.as_str(), text.content.as_str()));
-        for (name, source) in BUILT_IN.into_iter().chain(own) {
-            writer.engine.add_template(name, source).map_err(|error| writer.explain(&error))?;
+        let mut writer = Self { engine: Cow::Borrowed(&ENGINE), templates, rules, links };
+        for file in writer.own() {
+            template_source::check(file, &syntax())?;
+            let added = writer.engine.to_mut().add_template_owned(file.path.clone(), file.content.clone());
+            added.map_err(|error| writer.explain(&error))?;
         }
         Ok(writer)
     }
@@ -83,7 +95,7 @@ impl<'a> Writer<'a> {
 
     fn render(&self, name: &str, edition: &Edition, changes: &[Change], style: Style) -> Result<String> {
         let context = context::build(edition, changes, self.rules, self.links, style);
-        let mut engine = Cow::Borrowed(&self.engine);
+        let mut engine = Cow::Borrowed(&*self.engine);
         if self.own().any(|text| text.path == name) {
             engine.to_mut().set_fuel(Some(limits::section_fuel(changes.len())));
         }

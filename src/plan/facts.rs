@@ -1,7 +1,9 @@
 //! Everything that the planner may know about the repository and its remote.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
 
 use super::ReleaseBranch;
 use crate::commits::convention::Evidence;
@@ -30,7 +32,7 @@ pub struct Facts {
     pub dependencies: Vec<Facts>,
     pub history: Rc<History>,
     /// The unreleased commits that change none of its files.
-    pub outside: HashSet<CommitId>,
+    pub outside: FxHashSet<CommitId>,
     /// The tips of the release branches, where they bound each other.
     pub branches: BTreeMap<String, CommitId>,
     /// The latest release is a final one, and shows as a prerelease on GitHub.

@@ -150,8 +150,10 @@ fn notes_from_a_code_page_are_read_as_western_text_with_a_warning() {
     }
 }
 
+type Files<'a> = &'a [(&'a str, &'a [u8])];
+
 /// A world with these files and one commit, `feat: a`.
-fn with_bytes(files: &[(&str, &[u8])]) -> World {
+fn with_bytes(files: Files) -> World {
     let world = World::new(&[], &[]);
     files.iter().for_each(|(path, bytes)| _ = world.author.write(path, bytes));
     world.author.play(&["feat: a"]);
@@ -199,7 +201,7 @@ fn a_form_that_cannot_be_kept_is_named() {
     let author = "setup = { python-min = '3.12', python-max = '3.12', author = 'Ж' }".as_bytes();
     let phrase =
         "replacements = [{ path = 'a', search = 'é {current_version}', replace = '{new_version}' }]".as_bytes();
-    let cases: [(&[(&str, &[u8])], &str, &str); 4] = [
+    let cases: [(Files, &str, &str); 4] = [
         (&[("pyproject.toml", &stray), ("tagwright.toml", author), ("demo.py", b"")], "setup", "would be garbled"),
         (&[("pyproject.toml", project), ("tagwright.toml", phrase), ("a", b"\xe9 1.0.0")], "bump minor", "not UTF-8"),
         (&[("setup.cfg", b"[metadata]\rname = a\rsummary = b\rversion = 1.0.0\n")], "plan", "bare CR"),

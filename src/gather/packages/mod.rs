@@ -5,8 +5,11 @@ mod graph;
 mod prefixes;
 mod units;
 
+use std::cell::Cell;
+
 use candidate::Candidate;
 
+use super::remote::Look;
 use super::tags::combined;
 use crate::config::Request;
 use crate::error::{Error, Result};
@@ -25,6 +28,8 @@ pub struct Packages<'a> {
     /// Dependencies first; empty outside a workspace.
     members: Vec<Session>,
     pub ties: Ties,
+    /// For the first plan. A later one must look again.
+    pub(super) look: Cell<Option<Look>>,
 }
 
 /// What a command does with the packages, which decides where they are read from.
@@ -40,7 +45,7 @@ pub enum Intent {
 
 impl<'a> Packages<'a> {
     pub fn alone(session: &'a Session) -> Self {
-        Self { session, members: Vec::new(), ties: Ties::default() }
+        Self { session, members: Vec::new(), ties: Ties::default(), look: Cell::default() }
     }
 
     pub fn find(session: &'a Session, intent: Intent) -> Result<Self> {
@@ -62,9 +67,10 @@ impl<'a> Packages<'a> {
         let asked = asked_for(session, &candidates)?;
         asked.iter().for_each(|&position| candidates[position].is_listed = true);
         candidate::leave_to_other_tools(&mut candidates);
-        let units = units::units(&mut candidates, &tags(session, intent)?)?;
+        let mut look = Look::new(session)?;
+        let units = units::units(&mut candidates, &tags(session, intent, &mut look)?)?;
         let (members, ties) = graph::arrange(session, &snapshot, &candidates, units, &asked)?;
-        let packages = Self { session, members, ties };
+        let packages = Self { session, members, ties, look: Cell::new(Some(look)) };
         packages.check_changelogs(&snapshot)?;
         packages.check_force()?;
         Ok(packages)
@@ -187,12 +193,12 @@ fn asked_for(session: &Session, candidates: &[Candidate]) -> Result<Vec<usize>> 
     Ok(asked)
 }
 
-fn tags(session: &Session, intent: Intent) -> Result<Tags> {
-    let (local, mut warnings) = (session.repo.tags()?, Vec::new());
+fn tags(session: &Session, intent: Intent, look: &mut Look) -> Result<Tags> {
     let may_push = session.config().pushes() && session.has_remote();
-    let is_wanted = local.is_empty() || (may_push && intent == Intent::Preview);
-    let listing = super::listing(session, may_push && intent == Intent::Release, is_wanted, &mut warnings)?;
-    // A command that plans asks again, and warns then.
+    let is_wanted = look.local.is_empty() || (may_push && intent == Intent::Preview);
+    let mut warnings = Vec::new();
+    let listing = look.listing(session, may_push && intent == Intent::Release, is_wanted, &mut warnings)?;
+    // A command that plans warns then.
     warnings.iter().for_each(|warning| console::debug(warning));
-    Ok(combined(local, listing.as_ref().map(Listing::tags).as_ref()))
+    Ok(combined(look.local.clone(), listing.as_ref().map(Listing::tags).as_ref()))
 }
