@@ -42,6 +42,8 @@ pub struct Error {
     pub setting: Option<&'static str>,
     /// The exit status of a user's command that failed.
     pub status: Option<u8>,
+    /// The HTTP status with which a server rejected the request.
+    pub rejection: Option<u16>,
     /// What else was found at the same time, so that one run reports it all.
     pub others: Vec<Error>,
 }
@@ -55,6 +57,7 @@ impl Error {
             place: None,
             setting: None,
             status: None,
+            rejection: None,
             others: Vec::new(),
         }
     }

@@ -27,12 +27,9 @@ impl Run<'_> {
                     session.remote()?.replace(&format!("refs/heads/{}", branch.name), Some(self.commit), branch.tip)?
                 }
             };
-            if let Pushed::Refused(reason) = pushed {
-                match session.remote()?.list()?.branch(&branch.name) {
-                    Some(tip) if tip == self.commit => {}
-                    tip if tip == branch.tip => return Err(refusal(&branch.name, &reason).help(branch_remedy(&reason))),
-                    _ => return Ok(Progress::BranchMoved),
-                }
+            let explained = |reason: &str| refusal(&branch.name, reason).help(branch_remedy(reason));
+            if self.progress_of(pushed, &branch.name, branch.tip, explained)? == Progress::BranchMoved {
+                return Ok(Progress::BranchMoved);
             }
             self.tell_of_rewrite(branch);
         }
@@ -124,7 +121,7 @@ fn with_remedy(error: Error) -> Error {
             "in the repository's settings, under Actions, General, allow GitHub Actions to create and approve pull requests; \
              then run the job again",
         ),
-        () if error.message.contains("403 ") => error.help(format!("{PERMISSION}, and run it again")),
+        () if error.rejection == Some(403) => error.help(format!("{PERMISSION}, and run it again")),
         () => error,
     }
 }
@@ -133,7 +130,7 @@ fn with_remedy(error: Error) -> Error {
 pub fn courtesy(outcome: Result<()>) -> Result<()> {
     match outcome {
         Err(error) if error.kind != Kind::Interrupted => {
-            let advice = if error.message.contains("403 ") { format!("; {PERMISSION}") } else { String::new() };
+            let advice = if error.rejection == Some(403) { format!("; {PERMISSION}") } else { String::new() };
             console::warn(&format!("{}{advice}", error.message));
             Ok(())
         }
@@ -168,7 +165,7 @@ pub(super) fn do_chores(session: &Session, plan: &Plan, done: &[Done]) -> Result
                 });
                 // What stops one comment stops the others too, unless it is about that number.
                 let is_general = posted.as_ref().is_some_and(|it| {
-                    it.as_ref().is_err_and(|error| !["404 ", "locked"].iter().any(|it| error.message.contains(it)))
+                    it.as_ref().is_err_and(|error| error.rejection != Some(404) && !error.message.contains("locked"))
                 });
                 courtesy(posted.unwrap_or(Ok(())))?;
                 if is_general {

@@ -31,20 +31,32 @@ impl Run<'_> {
             from = parent;
             pushed = self.push_verified(branch, Some(from), false)?;
         }
-        if let Pushed::Refused(reason) = pushed {
-            match remote.list()?.branch(branch) {
-                Some(tip) if tip == self.commit => {}
-                Some(tip) if tip == from => {
-                    return Err(refusal(branch, &reason).help(format!("nothing was released; {}", remedy(&reason))));
-                }
-                _ => return Ok(Progress::BranchMoved),
-            }
+        let explained =
+            |reason: &str| refusal(branch, reason).help(format!("nothing was released; {}", remedy(reason)));
+        if self.progress_of(pushed, branch, Some(from), explained)? == Progress::BranchMoved {
+            return Ok(Progress::BranchMoved);
         }
         if !self.session.repo.has_object(self.commit) {
             remote.fetch_written(name)?;
         }
         self.session.repo.set_tracking_branch(&self.session.config().remote, branch, self.commit)?;
         Ok(Progress::Made)
+    }
+
+    /// A refusal is the remote's own only if the branch is still at `from`. Else the push has won after all, or another.
+    pub(super) fn progress_of(
+        &self,
+        pushed: Pushed,
+        branch: &str,
+        from: Option<CommitId>,
+        explained: impl Fn(&str) -> Error,
+    ) -> Result<Progress> {
+        let Pushed::Refused(reason) = pushed else { return Ok(Progress::Made) };
+        match self.session.remote()?.list()?.branch(branch) {
+            Some(tip) if tip == self.commit => Ok(Progress::Made),
+            tip if tip == from => Err(explained(&reason)),
+            _ => Ok(Progress::BranchMoved),
+        }
     }
 
     pub(super) fn confirm(&self, branch: &str) -> Result<Progress> {
@@ -117,7 +129,7 @@ pub(super) fn with_tag_remedy(error: Error) -> Error {
     let says = |words: &[&str]| words.iter().any(|word| error.message.contains(word));
     if says(&["403 Forbidden: Resource not accessible", "`workflows` permission"]) {
         blocked(error, WORKFLOW_FILES)
-    } else if says(&["422 ", "409 ", "GH013", "the remote refused"]) {
+    } else if matches!(error.rejection, Some(409 | 422)) || says(&["GH013", "the remote refused"]) {
         blocked(error, WAY_PAST_A_TAG)
     } else {
         error

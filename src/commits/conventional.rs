@@ -58,16 +58,14 @@ pub fn parse<'a>(commit: &'a Commit, rules: &Rules) -> Message<'a> {
 
 /// A line outside the convention, as a change of no type.
 fn plain<'a>(commit: &'a Commit, line: &str, rules: &Rules) -> Change<'a> {
-    let (description, pull_request) = without_pull_request(line);
-    let merged = line.strip_prefix("Merge pull request #").and_then(|rest| rest.split(' ').next()?.parse().ok());
     Change {
         commit,
         line: line.to_owned(),
         kind: String::new(),
         scope: None,
-        description: description.to_owned(),
+        description: without_pull_request(line).0.to_owned(),
         breaking: None,
-        pull_request: pull_request.or(merged),
+        pull_request: pull_request_of(line),
         level: rules.level(""),
         is_retold: commit.is_merge(),
     }
@@ -140,4 +138,10 @@ pub fn without_pull_request(text: &str) -> (&str, Option<u64>) {
         Some((rest.trim_end(), Some(number.parse().ok()?)))
     };
     split().unwrap_or((text, None))
+}
+
+/// The one that the subject of a squash or a merge names.
+pub fn pull_request_of(subject: &str) -> Option<u64> {
+    let merged = || subject.strip_prefix("Merge pull request #")?.split(' ').next()?.parse().ok();
+    without_pull_request(subject).1.or_else(merged)
 }

@@ -17,6 +17,7 @@ use crate::version::Level;
 
 pub use analysis::Analysis;
 pub use body::Quoting;
+pub use conventional::without_pull_request;
 pub use lint::{Code, Exempt, exemption, judge, read as read_linted};
 pub use patterned::read as read_by_convention;
 pub use rules::Rules;
@@ -79,11 +80,8 @@ impl Reading<'_> {
             .iter()
             .map(|it| it.commit)
             .chain(self.ignored.iter().filter(|it| !it.reason.starts_with("revert")).map(|it| it.commit));
-        let number = |commit: &Commit| {
-            let merged = || commit.subject().strip_prefix("Merge pull request #")?.split(' ').next();
-            merged().or_else(|| Some(commit.subject().strip_suffix(')')?.rsplit_once("(#")?.1))?.parse().ok()
-        };
-        commits.filter_map(number).collect::<BTreeSet<u64>>().into_iter().collect()
+        let numbers = commits.filter_map(|commit| conventional::pull_request_of(commit.subject()));
+        numbers.collect::<BTreeSet<u64>>().into_iter().collect()
     }
 
     pub fn level(&self) -> Level {

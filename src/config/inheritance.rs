@@ -55,7 +55,10 @@ impl Settings {
         }
         values.remove("packages");
         self.file = self.file.or(root.file.clone());
-        self.set(values.iter().map(|(key, value)| (key.as_str(), value))).map(|()| self)
+        if !values.is_empty() {
+            self.set(values.iter().map(|(key, value)| (key.as_str(), value)))?;
+        }
+        Ok(self)
     }
 }
 

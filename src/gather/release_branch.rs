@@ -107,7 +107,7 @@ pub fn add_merged(
     };
     // A squash may have nothing but the title, and its number.
     let titled = |commit: &Commit| {
-        let title = commit.subject().strip_suffix(')')?.rsplit_once(" (#")?.0;
+        let (title, Some(_)) = commits::without_pull_request(commit.subject()) else { return None };
         let version = session.config().commit_message.version_in(title).filter(|_| session.membership.is_none())?;
         let tag = tags.format.tag(&version.spelled(tags.spelling()));
         Some((version, tag))

@@ -18,6 +18,20 @@ impl Look {
         Ok(Self { local: session.repo.tags()?, answer: None })
     }
 
+    /// Does `work` while the remote answers. Without `is_needed`, that is asked once.
+    pub fn during<T>(session: &Session, is_needed: bool, work: impl FnOnce() -> Result<T>) -> Result<(Self, T)> {
+        let (remote, insists) = (session.remote()?, is_needed || session.repo.is_shallow());
+        std::thread::scope(|scope| {
+            let asking = scope.spawn(|| if insists { remote.list() } else { remote.list_once() });
+            let (done, look) = (work()?, Self::new(session)?);
+            let answer = asking.join().ok();
+            match answer {
+                Some(Err(error)) if insists => Err(explained(is_needed, error)),
+                answer => Ok((Self { answer, ..look }, done)),
+            }
+        })
+    }
+
     /// As the function `listing`.
     pub fn listing(
         &mut self,
@@ -48,9 +62,9 @@ fn listing_after(
     warnings: &mut Vec<String>,
 ) -> Result<Option<Listing>> {
     let is_shallow = session.repo.is_shallow();
-    let explain = |error: Error| Error { message: format!("the checkout is shallow, and {}", error.message), ..error };
     if is_shallow && !session.has_remote() {
-        return Err(explain(
+        return Err(explained(
+            false,
             Error::usage("there is no remote to deepen it from").help("check out with `fetch-depth: 0`"),
         ));
     }
@@ -58,7 +72,7 @@ fn listing_after(
         let remote = session.remote()?;
         answer.take_if(|earlier| earlier.is_err());
         let listing = answer.get_or_insert_with(|| remote.list()).clone();
-        return listing.map(Some).map_err(|error| if is_needed { error } else { explain(error) });
+        return listing.map(Some).map_err(|error| explained(is_needed, error));
     }
     if !is_wanted || !session.has_remote() {
         return Ok(None);
@@ -67,6 +81,15 @@ fn listing_after(
     let listing = answer.get_or_insert_with(|| remote.list_once()).clone();
     crate::interrupt::check()?;
     Ok(listing.inspect_err(|error| warnings.push(format!("going by the checkout alone: {}", error.message))).ok())
+}
+
+/// Says why a run that would not need the remote does.
+fn explained(is_needed: bool, error: Error) -> Error {
+    if is_needed {
+        error
+    } else {
+        Error { message: format!("the checkout is shallow, and {}", error.message), ..error }
+    }
 }
 
 pub fn open_checks(session: &Session, commit: CommitId) -> Result<Vec<String>> {

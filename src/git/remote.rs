@@ -61,7 +61,7 @@ impl Update<'_> {
     }
 }
 
-pub(super) trait Channel {
+pub(super) trait Channel: Sync {
     fn list(&self) -> Result<Listing, Failure>;
     fn fetch(&self, refs: &[String], depth: Depth) -> Result<(), Failure>;
     fn push(&self, update: Update) -> Result<Pushed, Failure>;

@@ -68,6 +68,7 @@ impl Failure {
 
     /// `task` finishes "cannot …".
     pub fn into_error(self, task: &str) -> Error {
+        let rejection = if let Self::Rejected { status, .. } = &self { Some(status.as_u16()) } else { None };
         let (cause, help) = match self {
             Self::Final(error) => return error,
             Self::Passing { cause, .. } => (cause, RUN_AGAIN),
@@ -84,7 +85,7 @@ impl Failure {
                 },
             ),
         };
-        Error::remote(format!("cannot {task}: {cause}")).help(help)
+        Error { rejection, ..Error::remote(format!("cannot {task}: {cause}")).help(help) }
     }
 }
 

@@ -1,5 +1,6 @@
 //! What every command starts from: the repository, its settings, and the ways to its remote.
 
+mod files;
 mod membership;
 mod remote;
 mod settings;
@@ -54,6 +55,8 @@ pub struct Session {
     pub index_login: Login,
     /// `None` when the remote is on no forge that we know.
     pub address: Option<Address>,
+    /// Where the remote that the settings name is.
+    url: Option<String>,
     /// The remote's name, or the base repository's address in a checkout of a pull request's fork.
     remote_target: String,
     trust: Trust,
@@ -92,7 +95,7 @@ impl Session {
             workspace::package_directory(&repo.root, &start)
         };
         let chosen =
-            options.config_file.as_ref().map(|file| settings::read_configuration(&repo, &start.join(file))).transpose();
+            options.config_file.as_ref().map(|file| files::read_configuration(&repo, &start.join(file))).transpose();
         let chosen = chosen.map_err(|error| Error {
             help: error.help.clone().or(Some("correct the configuration's path".to_owned())),
             ..error
@@ -129,6 +132,7 @@ impl Session {
             request: options.request,
             environment: Rc::new(environment),
             address,
+            url,
             trust,
             remote_target,
             sources,

@@ -11,17 +11,12 @@ use crate::git::Remote;
 use crate::notes::layout::Site;
 
 impl Session {
-    fn remote_url(&self, name: &str) -> Option<String> {
-        let config = self.config();
-        config.remote_url.clone().filter(|_| name == config.remote).or_else(|| self.repo.remote_url(name))
-    }
-
     pub fn has_remote(&self) -> bool {
-        self.remote_url(&self.config().remote).is_some()
+        self.url.is_some()
     }
 
     pub fn site(&self) -> Site {
-        let usual = || forge::site(self.remote_url(&self.config().remote).as_deref(), self.config(), &self.environment);
+        let usual = || forge::site(self.url.as_deref(), self.config(), &self.environment);
         self.address.as_ref().filter(|address| address.kind != ForgeChoice::Github).map_or_else(usual, Address::site)
     }
 
@@ -38,7 +33,9 @@ impl Session {
     }
 
     pub fn require_remote(&self, name: &str) -> Result<()> {
-        self.remote_url(name).map(drop).ok_or_else(|| {
+        let exists =
+            if name == self.config().remote { self.has_remote() } else { self.repo.remote_url(name).is_some() };
+        exists.then_some(()).ok_or_else(|| {
             Error::usage(format!("the repository has no remote `{name}`"))
                 .help("add it, name another with the setting `remote`, or release locally with `--no-push`")
                 .setting("remote")

@@ -1,5 +1,6 @@
 //! Reads a session's settings: from the working tree or from a commit, for a package alone or as a member.
 
+use super::files::WorkingFiles;
 use super::{Membership, Options, Session};
 use crate::config::{self, Clues, Config, Dialect, Files, Index, Override, Settings};
 use crate::error::Result;
@@ -34,26 +35,9 @@ impl Sources {
     /// What the files of `directory` say, without the overrides.
     pub fn load(&self, repo: &Repo, directory: &str) -> Result<Settings> {
         let Some(commit) = self.commit else {
-            let text = |path: &str| match repo.root.join(path) {
-                file if file.is_file() => read_configuration(repo, &file).map(Some),
-                _ => repo.left_out_text(path),
-            };
-            let names = |directory: &str| {
-                let entries = std::fs::read_dir(repo.root.join(directory)).into_iter().flatten().flatten();
-                let mut names: Vec<String> =
-                    entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-                let head = repo.is_sparse().then(|| repo.snapshot(repo.head()?)).and_then(Result::ok);
-                names.extend(head.iter().flat_map(|head| head.files_in(directory)));
-                names.sort();
-                names.dedup();
-                names
-            };
-            return config::load(
-                &Files { directory, text: &text, names: &names },
-                self.chosen.clone(),
-                self.dialect,
-                &self.clues,
-            );
+            let tree = WorkingFiles::new(repo);
+            let files = Files { directory, text: &|path| tree.text(path), names: &|it| tree.names(it).to_vec() };
+            return config::load(&files, self.chosen.clone(), self.dialect, &self.clues);
         };
         let snapshot = repo.snapshot(commit)?;
         let chosen = self.chosen.as_ref().map_or(Ok(None), |file| snapshot.text(&file.path))?;
@@ -149,15 +133,6 @@ impl Session {
         secure(&mut settings, &self.environment, &self.index_login);
         Ok(settings)
     }
-}
-
-/// A flag or an input may name a file elsewhere. One of the repository's may not be a link to such a file.
-pub(super) fn read_configuration(repo: &Repo, file: &std::path::Path) -> Result<Text> {
-    let path = workspace::relative(&repo.root, file);
-    if workspace::join("", &path).is_ok() {
-        workspace::inside(&repo.root, &path)?;
-    }
-    Text::decode(&path, &crate::git::read_limited(file)?)
 }
 
 /// Keeps secrets out of the output, and out of a stranger's reach.

@@ -18,6 +18,7 @@ mod completions;
 mod configuration;
 mod contracts;
 mod conventions;
+mod costs;
 mod forges;
 mod init;
 mod limits;

@@ -52,7 +52,7 @@ impl GitHub {
     /// Each check that has failed or has not ended, with its state.
     pub fn open_checks(&self, commit: CommitId, job: &Job) -> Result<Vec<String>> {
         let (task, id) = (format!("read the checks of {}", commit.short()), commit.to_string());
-        let hint = |error: crate::error::Error| match error.message.contains("403") {
+        let hint = |error: crate::error::Error| match error.rejection == Some(403) {
             true => error.help("give the token `checks: read` and `statuses: read`"),
             false => error,
         };

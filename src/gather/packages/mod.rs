@@ -63,11 +63,16 @@ impl<'a> Packages<'a> {
         if directories.is_empty() {
             return Ok(Self::alone(session));
         }
-        let mut candidates = candidate::read_all(session, &snapshot, &directories)?;
+        let read = || candidate::read_all(session, &snapshot, &directories);
+        let (mut look, mut candidates) = match intent {
+            Intent::Preview | Intent::Release if may_push(session) => {
+                Look::during(session, intent == Intent::Release, read)?
+            }
+            _ => (Look::new(session)?, read()?),
+        };
         let asked = asked_for(session, &candidates)?;
         asked.iter().for_each(|&position| candidates[position].is_listed = true);
         candidate::leave_to_other_tools(&mut candidates);
-        let mut look = Look::new(session)?;
         let units = units::units(&mut candidates, &tags(session, intent, &mut look)?)?;
         let (members, ties) = graph::arrange(session, &snapshot, &candidates, units, &asked)?;
         let packages = Self { session, members, ties, look: Cell::new(Some(look)) };
@@ -193,11 +198,14 @@ fn asked_for(session: &Session, candidates: &[Candidate]) -> Result<Vec<usize>> 
     Ok(asked)
 }
 
+fn may_push(session: &Session) -> bool {
+    session.config().pushes() && session.has_remote()
+}
+
 fn tags(session: &Session, intent: Intent, look: &mut Look) -> Result<Tags> {
-    let may_push = session.config().pushes() && session.has_remote();
-    let is_wanted = look.local.is_empty() || (may_push && intent == Intent::Preview);
+    let is_wanted = look.local.is_empty() || (may_push(session) && intent == Intent::Preview);
     let mut warnings = Vec::new();
-    let listing = look.listing(session, may_push && intent == Intent::Release, is_wanted, &mut warnings)?;
+    let listing = look.listing(session, may_push(session) && intent == Intent::Release, is_wanted, &mut warnings)?;
     // A command that plans warns then.
     warnings.iter().for_each(|warning| console::debug(warning));
     Ok(combined(look.local.clone(), listing.as_ref().map(Listing::tags).as_ref()))

@@ -64,6 +64,9 @@ pub fn find(files: &Files) -> Result<Option<Text>> {
     if let Some(own) = in_directory(files, files.directory)? {
         return Ok(Some(own));
     }
+    if files.directory.is_empty() || files.read("package.json")?.is_none() {
+        return Ok(None);
+    }
     for directory in std::path::Path::new(files.directory).ancestors().skip(1) {
         if let Some(found) = in_directory(files, &directory.to_string_lossy())? {
             let extends = Document::of_json_or_yaml(found.clone())
@@ -71,7 +74,7 @@ pub fn find(files: &Files) -> Result<Option<Text>> {
                 .and_then(|it| Some(table(&it)?.get("extends")?.value.to_string()));
             let is_shared = extends.unwrap_or_else(|| found.content.clone()).contains(MONOREPO)
                 && !found.path.ends_with("package.json");
-            return Ok((is_shared && files.read("package.json")?.is_some()).then_some(found));
+            return Ok(is_shared.then_some(found));
         }
     }
     Ok(None)
