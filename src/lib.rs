@@ -23,6 +23,7 @@ mod interrupt;
 mod limits;
 mod net;
 mod notes;
+mod parallel;
 mod plan;
 #[cfg(test)]
 mod properties;

@@ -22,6 +22,8 @@ pub use lint::{Code, Exempt, exemption, judge, read as read_linted};
 pub use patterned::read as read_by_convention;
 pub use rules::Rules;
 
+/// What all of the trailers below start with.
+pub const OWN_TRAILERS: &str = "Tagwright-";
 /// Marks tagwright's own commits and tags; its value is the tag's name.
 pub const RELEASE_TRAILER: &str = "Tagwright-Release";
 /// In a workspace's release commit: a tag whose version was in the files already.

@@ -61,8 +61,13 @@ impl Settings {
     pub fn apply(&mut self, given: &Override) -> Result<()> {
         self.alternative.iter_mut().try_for_each(|other| other.apply(given))?;
         let Override { key, value, origin } = given;
-        self.set([(*key, value)])
-            .map_err(|error| Error { message: format!("{origin}: {}", error.message), ..error })?;
+        // A workspace gives these two to each of its members, and `set` would convert every other setting too.
+        let outcome = match *key {
+            "name" => read(value).map(|name| self.config.name = name),
+            "tag-format" => read(value).map(|format| self.config.tag_format = format),
+            _ => self.set([(*key, value)]),
+        };
+        outcome.map_err(|error| Error { message: format!("{origin}: {}", error.message), ..error })?;
         self.places.remove(table_of(key));
         self.overridden.insert(table_of(key), origin.clone());
         Ok(())
@@ -118,7 +123,7 @@ impl Settings {
         for (key, value) in entries {
             key.split('.').fold(&mut values, |table, part| &mut table[part]).clone_from(value);
         }
-        let config = serde_json::from_value(values).map_err(|error| explain(&error.to_string()))?;
+        let config = read(&values)?;
         self.config = Config { packages: std::mem::take(&mut self.config.packages), ..config };
         Ok(())
     }
@@ -150,4 +155,8 @@ impl Settings {
 
 fn table_of(key: &str) -> &str {
     key.split('.').next().unwrap_or(key)
+}
+
+fn read<T: serde::de::DeserializeOwned>(value: &Value) -> Result<T> {
+    T::deserialize(value).map_err(|error| explain(&error.to_string()))
 }

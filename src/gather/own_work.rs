@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use super::discover_in;
 use super::probe::Probe;
 use super::tags::TagBook;
-use crate::commits::{self, DECLARED_TRAILER, OMITS_TRAILER, RELEASE_TRAILER, RUN_TRAILER, trailer, trailers};
+use crate::commits::{
+    self, DECLARED_TRAILER, OMITS_TRAILER, OWN_TRAILERS, RELEASE_TRAILER, RUN_TRAILER, trailer, trailers,
+};
 use crate::config::Strategy;
 use crate::error::{Error, Kind, Result};
 use crate::git::parse_id;
@@ -91,7 +93,7 @@ pub fn add_untagged(
     let past = Past::of(history, head, tags.releases.iter());
     let range = history.range(head, past.latest_final.map(|known| known.commit));
     let mut untagged = Vec::new();
-    for commit in &range {
+    for commit in range.iter().filter(|commit| commit.message.contains(OWN_TRAILERS)) {
         let is_sequel = is_resumed && commit.id == head;
         if !is_sequel && trailer(&commit.message, OMITS_TRAILER) == Some("tag") {
             continue;

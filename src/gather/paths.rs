@@ -33,8 +33,8 @@ impl ChangedPaths {
             interrupt::check()?;
             // Another package's release may edit this one's requirements, and earns it nothing by that.
             let is_a_release =
-                trailers(&commit.message, RELEASE_TRAILER).any(|tag| tags.commit_of(tag) == Some(commit.id));
-            outside.extend((is_a_release || !self.counts(session, commit, &former)?).then_some(commit.id));
+                || trailers(&commit.message, RELEASE_TRAILER).any(|tag| tags.commit_of(tag) == Some(commit.id));
+            outside.extend((!self.counts(session, commit, &former)? || is_a_release()).then_some(commit.id));
         }
         Ok(outside)
     }

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::git::{Listing, Tags};
 use crate::history::CommitId;
+use crate::parallel::meanwhile;
 use crate::plan::Known;
 use crate::session::Session;
 
@@ -21,15 +22,13 @@ impl Look {
     /// Does `work` while the remote answers. Without `is_needed`, that is asked once.
     pub fn during<T>(session: &Session, is_needed: bool, work: impl FnOnce() -> Result<T>) -> Result<(Self, T)> {
         let (remote, insists) = (session.remote()?, is_needed || session.repo.is_shallow());
-        std::thread::scope(|scope| {
-            let asking = scope.spawn(|| if insists { remote.list() } else { remote.list_once() });
-            let (done, look) = (work()?, Self::new(session)?);
-            let answer = asking.join().ok();
-            match answer {
-                Some(Err(error)) if insists => Err(explained(is_needed, error)),
-                answer => Ok((Self { answer, ..look }, done)),
-            }
-        })
+        let ask = || if insists { remote.list() } else { remote.list_once() };
+        let (answer, done) = meanwhile(ask, || session.repo.tags_during(work));
+        let (local, done) = done?;
+        match answer {
+            Err(error) if insists => Err(explained(is_needed, error)),
+            answer => Ok((Self { local, answer: Some(answer) }, done)),
+        }
     }
 
     /// As the function `listing`.

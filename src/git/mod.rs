@@ -21,6 +21,7 @@ use git2::{ErrorCode, ObjectType, Oid, Repository};
 
 use crate::error::{Error, Result};
 use crate::history::CommitId;
+use crate::parallel::meanwhile;
 
 pub use merging::Patch;
 pub use remote::{Depth, Listing, Pushed, Remote, Route, check_out_remote};
@@ -97,6 +98,18 @@ impl Repo {
         let root =
             inner.workdir().ok_or_else(|| Error::usage("the repository is bare").help("run in a clone of it"))?;
         Ok(Self { root: fs_err::canonicalize(root)?, inner })
+    }
+
+    /// Does `work` while another thread reads the tags and the index, which take long in a large repository.
+    pub fn tags_during<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<(Tags, T)> {
+        let twin = Self { inner: Repository::open(self.git_directory())?, root: self.root.clone() };
+        let (read, done) = meanwhile(move || (twin.tags(), twin.inner.index().is_ok().then_some(twin)), work);
+        let (done, (tags, twin)) = (done?, read);
+        // The twin must be gone by then, as it would disown the index.
+        if let Some(mut index) = twin.and_then(|twin| twin.inner.index().ok()) {
+            self.inner.set_index(&mut index)?;
+        }
+        Ok((tags?, done))
     }
 
     pub fn git_directory(&self) -> &Path {

@@ -355,10 +355,12 @@ impl<'a> Planner<'a> {
 }
 
 fn read_without_releases<'a>(config: &Config, facts: &'a Facts, mut range: Vec<&'a Commit>) -> Reading<'a> {
-    range.retain(|commit| {
+    let is_a_release = |commit: &Commit| {
         let mut tags = commits::trailers(&commit.message, commits::RELEASE_TRAILER);
-        !tags.any(|tag| facts.releases.iter().any(|known| known.commit == commit.id && known.tag == tag))
-    });
+        tags.any(|tag| facts.releases.iter().any(|known| known.commit == commit.id && known.tag == tag))
+    };
+    // In a workspace, what lies outside is another package's and needs no reason.
+    range.retain(|commit| !(facts.is_member && facts.outside.contains(&commit.id) || is_a_release(commit)));
     let (outside, range): (Vec<_>, Vec<_>) = range.into_iter().partition(|commit| facts.outside.contains(&commit.id));
     let mut reading = match (&config.convention, &config.analysis) {
         (Some(convention), _) => commits::read_by_convention(&range, convention, &facts.evidence, &config.commits),
@@ -366,8 +368,7 @@ fn read_without_releases<'a>(config: &Config, facts: &'a Facts, mut range: Vec<&
         _ if config.lint.gates_commits => commits::read_linted(&range, &config.lint, &config.commits),
         _ => commits::read(&facts.history, &range, &config.commits),
     };
-    // In a workspace they are another package's.
     let ignored = |commit| commits::Ignored { commit, reason: "changes none of `paths`".to_owned() };
-    reading.ignored.extend(outside.into_iter().filter(|_| !facts.is_member).map(ignored));
+    reading.ignored.extend(outside.into_iter().map(ignored));
     reading
 }

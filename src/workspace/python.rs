@@ -191,16 +191,15 @@ fn add_file_read_by(search: &mut Search, code: &str) -> Result<()> {
 fn dunder_version(search: &mut Search) -> Result<()> {
     let import_name = search.project.name.as_deref().map(stamp::normalized_name);
     let is_named = |name: &str| Some(stamp::normalized_name(name)) == import_name;
+    let modules_of = |root: &str, package: &str| VERSION_MODULES.map(|module| format!("{root}/{package}/{module}"));
     let (mut named, mut others) = (Vec::new(), Vec::new());
     for source_root in SOURCE_ROOTS {
         let directory = join(&search.project.directory, source_root)?;
         for package in search.snapshot.directories_in(&directory) {
-            let modules = search.snapshot.files_in(&format!("{directory}/{package}"));
-            let paths = VERSION_MODULES.map(|module| format!("{source_root}/{package}/{module}")).to_vec();
             if is_named(&package) {
-                named.extend(paths);
-            } else if modules.iter().any(|it| it == "__init__.py") && !NOT_THE_PACKAGE.contains(&package.as_str()) {
-                others.push(paths);
+                named.extend(modules_of(source_root, &package));
+            } else if !NOT_THE_PACKAGE.contains(&package.as_str()) {
+                others.push((source_root, format!("{directory}/{package}"), package));
             }
         }
         let modules = search.snapshot.files_in(&directory).into_iter();
@@ -208,8 +207,11 @@ fn dunder_version(search: &mut Search) -> Result<()> {
             modules.filter(|it| it.strip_suffix(".py").is_some_and(is_named)).map(|it| format!("{source_root}/{it}")),
         );
     }
-    let is_python = search.project.spelling.is_some();
-    let paths = if named.is_empty() && is_python && others.len() == 1 { others.concat() } else { named };
+    let is_package = |directory: &str| search.snapshot.files_in(directory).iter().any(|it| it == "__init__.py");
+    let is_open = named.is_empty() && search.project.spelling.is_some();
+    let others: Vec<_> = others.iter().filter(|(_, directory, _)| is_open && is_package(directory)).take(2).collect();
+    let paths =
+        if let [(source_root, _, package)] = others[..] { modules_of(source_root, package).to_vec() } else { named };
     paths.iter().try_for_each(|path| add_variables(search, path, &["__version__"]))
 }
 
