@@ -31,7 +31,7 @@ pub fn check() -> Result<()> {
 }
 
 /// Waits for a program; `None` when `limit` ran out. A program that has not ended by then, or at
-/// an interruption, is killed, together with its process group if it leads one.
+/// an interruption, is killed, together with its process group if it leads one, or on Windows its descendants.
 pub fn wait(child: &mut Child, limit: Duration) -> Result<Option<ExitStatus>> {
     let start = Instant::now();
     while start.elapsed() < limit && check().is_ok() {
@@ -42,6 +42,8 @@ pub fn wait(child: &mut Child, limit: Duration) -> Result<Option<ExitStatus>> {
     }
     #[cfg(unix)]
     let _ = rustix::process::kill_process_group(rustix::process::Pid::from_child(child), rustix::process::Signal::KILL);
+    #[cfg(windows)]
+    let _ = std::process::Command::new("taskkill").args(["/T", "/F", "/PID", &child.id().to_string()]).output();
     _ = (child.kill(), child.wait());
     check().map(|()| None)
 }

@@ -48,7 +48,7 @@ impl Script {
     pub fn new(config: &Config, script: &str, name: &str, directory: &Path) -> Self {
         let mut words = config.shell.iter();
         let mut command = Command::new(words.next().map_or("", String::as_str));
-        command.args(words).arg(script);
+        add_script(command.args(words), script);
         let mut script = Self::of_program(config, command, name, directory);
         let is_dropped =
             |name: &str| !BASIC_VARIABLES.contains(&name) && !config.build_env.iter().any(|glob| glob.matches(name));
@@ -120,6 +120,23 @@ impl Script {
             outcome => Ok((outcome.is_ok(), text_of(file)?)),
         }
     }
+}
+
+/// `cmd` knows no `\"`, and would run only the first line without a word.
+#[cfg(windows)]
+fn add_script(shell: &mut Command, script: &str) {
+    if Path::new(shell.get_program()).file_stem().is_some_and(|name| name.eq_ignore_ascii_case("cmd")) {
+        let lines: Vec<&str> = script.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+        // A space before `&&` would become part of what `echo` or `set` gets.
+        std::os::windows::process::CommandExt::raw_arg(shell, format!("\"{}\"", lines.join("&& ")));
+    } else {
+        shell.arg(script);
+    }
+}
+
+#[cfg(not(windows))]
+fn add_script(shell: &mut Command, script: &str) {
+    shell.arg(script);
 }
 
 fn text_of(mut file: std::fs::File) -> Result<String> {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use crate::git::Repo;
 
 /// Does its work when dropped, and so on every way out of a command.
+#[cfg_attr(not(unix), expect(dead_code))]
 pub struct Ownership {
     directories: Vec<PathBuf>,
     since: i64,

@@ -11,6 +11,7 @@ use crate::error::{Error, Kind, Result};
 use crate::net::Failure;
 use crate::report::console;
 use crate::shell::Script;
+use crate::workspace;
 
 const WAYS: [&[&str]; 2] = [&["twine"], &["uvx", "twine"]];
 /// How Warehouse, pypiserver, devpi, Artifactory, Nexus and GitLab say that they have the file.
@@ -57,7 +58,7 @@ impl Twine {
     pub fn upload(&self, config: &Config, access: &Access, file: &Path, task: &str) -> Result<bool, Failure> {
         let mut script = self.script(config, &["upload", "--non-interactive", "--disable-progress-bar", "--verbose"]);
         // Through the environment, because other users can read a process's arguments.
-        let command = script.command.arg(file).env("TWINE_USERNAME", &access.username);
+        let command = script.command.arg(workspace::plain(file)).env("TWINE_USERNAME", &access.username);
         command.env_remove("TWINE_REPOSITORY").env_remove("TWINE_REPOSITORY_URL").env_remove("TWINE_PASSWORD");
         match &access.name {
             Some(name) => command.env("TWINE_REPOSITORY", name),

@@ -15,7 +15,9 @@ use crate::stamp::{Locator, Span, Text, toml_at as lookup};
 use crate::version::{Spelling, Version};
 
 pub use member::{Manifest, manifests};
-pub use paths::{expand, inside, is_within, join, matches_any, package_directory, relative, way, without_braces};
+pub use paths::{
+    expand, inside, is_within, join, matches_any, package_directory, plain, relative, way, without_braces,
+};
 pub use project::{Phrase, Project, VersionFile};
 pub use python::version_file_path;
 pub use roster::{matching, members};

@@ -19,6 +19,16 @@ pub fn relative(root: &Path, path: &Path) -> String {
     path.strip_prefix(root).unwrap_or(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
+/// Without the `\\?\` of Windows's canonical paths, whose `?` is a wildcard to whatever expands patterns.
+pub fn plain(path: &Path) -> PathBuf {
+    let text = path.to_str().filter(|_| cfg!(windows)).unwrap_or_default();
+    match (text.strip_prefix(r"\\?\UNC\"), text.strip_prefix(r"\\?\")) {
+        (Some(share), _) => format!(r"\\{share}").into(),
+        (None, Some(local)) => local.into(),
+        (None, None) => path.to_owned(),
+    }
+}
+
 /// Whether `path` is `directory` or lies below it.
 pub fn is_within(path: &str, directory: &str) -> bool {
     directory.is_empty() || path.strip_prefix(directory).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
@@ -90,11 +100,12 @@ pub fn expand(root: &Path, directory: &str, pattern: &Glob) -> Result<Vec<String
         pattern.push_str("/*");
     }
     refuse_unspellable(root, &pattern)?;
-    let full = format!("{}/{pattern}", glob::Pattern::escape(&root.to_string_lossy()));
+    let top = plain(root);
+    let full = format!("{}/{pattern}", glob::Pattern::escape(&top.to_string_lossy()));
     let mut files = Vec::new();
     for found in glob::glob(&full).map_err(Error::usage)? {
         let found = found.map_err(Error::usage)?;
-        let path = relative(root, &found);
+        let path = relative(&top, &found);
         // As in a shell, `dist/*` leaves out `dist/.gitignore`.
         let is_hidden = |part: &str| part.starts_with('.') && !pattern.split('/').any(|it| it.starts_with('.'));
         let below = path.strip_prefix(directory).unwrap_or(&path);
@@ -109,12 +120,12 @@ pub fn expand(root: &Path, directory: &str, pattern: &Glob) -> Result<Vec<String
 /// The glob crate passes over names that are not UTF-8 without a word.
 fn refuse_unspellable(root: &Path, pattern: &str) -> Result<()> {
     let parts: Vec<&str> = pattern.split('/').collect();
-    let plain = parts.iter().take_while(|part| !part.contains(['*', '?', '['])).count();
-    let depth = if parts.contains(&"**") { usize::MAX } else { parts.len() - plain };
+    let literal = parts.iter().take_while(|part| !part.contains(['*', '?', '['])).count();
+    let depth = if parts.contains(&"**") { usize::MAX } else { parts.len() - literal };
     let matcher = glob::Pattern::new(pattern).map_err(Error::usage)?;
     let options =
         glob::MatchOptions { case_sensitive: true, require_literal_separator: true, require_literal_leading_dot: true };
-    for entry in walkdir::WalkDir::new(root.join(parts[..plain].join("/"))).max_depth(depth).into_iter().flatten() {
+    for entry in walkdir::WalkDir::new(root.join(parts[..literal].join("/"))).max_depth(depth).into_iter().flatten() {
         let is_unspellable = entry.path().strip_prefix(root).is_ok_and(|path| path.to_str().is_none());
         let path = relative(root, entry.path());
         if is_unspellable && !entry.file_type().is_dir() && matcher.matches_with(&path, options) {
