@@ -271,5 +271,6 @@ outputs:
 
 runs:
   using: docker
+  # Each release commit pins this to its own image.
   image: Dockerfile
   args: [action]

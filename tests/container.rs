@@ -170,10 +170,10 @@ jobs:
         run: test "$NOTES" = "$(cat "$FILE")" && echo "later step saw $FIRST $TAG"
 "#;
     let (world, image) = (World::released(SETTINGS, &[]), setting("IMAGE"));
-    world
-        .author
-        .write(".github/workflows/release.yml", workflow)
-        .write("tagwright/action.yml", include_str!("../action.yml"));
+    // After a release, the manifest names that release's image.
+    let manifest = regex::Regex::new("(?m)^  image: .*").unwrap();
+    let manifest = manifest.replace(include_str!("../action.yml"), "  image: Dockerfile");
+    world.author.write(".github/workflows/release.yml", workflow).write("tagwright/action.yml", &*manifest);
     world.author.write("tagwright/Dockerfile", format!("FROM {image}\n")).play(&["feat: a"]);
     let (checkout, url) = (world.checkout(), world.github.url());
     let arguments = format!(
