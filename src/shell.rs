@@ -41,6 +41,8 @@ pub struct Script {
     pub command: Command,
     /// Such as "the build command".
     name: String,
+    /// After this long it is ended, which is the remote's failure.
+    pub limit: Duration,
 }
 
 impl Script {
@@ -78,7 +80,7 @@ impl Script {
                 command.env_remove(name);
             }
         }
-        Self { command, name: name.to_owned() }
+        Self { command, name: name.to_owned(), limit: Duration::MAX }
     }
 
     pub fn with_input(mut self, input: &str) -> Result<Self> {
@@ -95,7 +97,9 @@ impl Script {
             .command
             .spawn()
             .map_err(|error| Error::usage(format!("cannot start {name}: {error}")).help("check the setting `shell`"))?;
-        let status = interrupt::wait(&mut child, Duration::MAX)?.unwrap_or_default();
+        let status = interrupt::wait(&mut child, self.limit)?;
+        let status = status
+            .ok_or_else(|| Error::remote(format!("{name} has not finished within {} s", self.limit.as_secs())))?;
         if status.success() {
             return Ok(());
         }

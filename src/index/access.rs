@@ -1,5 +1,7 @@
 //! Which index an upload goes to, and with whose credentials.
 
+use std::time::{Duration, Instant};
+
 use url::Url;
 
 use super::requests;
@@ -10,6 +12,8 @@ use crate::report::console;
 use crate::stamp::ini_value;
 
 const TOKEN_USER: &str = "__token__";
+/// Such a token lasts 15 minutes.
+const MINTED_LIFE: Duration = Duration::from_secs(600);
 /// twine has their addresses, and does their trusted publishing itself.
 const KNOWN_NAMES: [&str; 2] = ["pypi", "testpypi"];
 /// GitLab hands twine its proof in a variable that is named for the index.
@@ -37,6 +41,10 @@ pub(super) struct Access {
     pub username: String,
     /// `None` leaves it to twine's keyring or to trusted publishing.
     pub password: Option<String>,
+    /// When the password was minted, if it was.
+    minted: Option<Instant>,
+    /// twine's flags for the certificates that `.pypirc` names.
+    pub certificates: Vec<String>,
 }
 
 fn first_set(names: &[String]) -> Option<String> {
@@ -99,8 +107,11 @@ impl Access {
         let password = own_password.or(login.password.clone()).or(first_set(&index.password_env));
         let password = password.or(url_password).or_else(|| stored("password"));
         password.iter().for_each(|password| console::mask(password));
-        let username =
-            login.username.clone().or(first_set(&index.username_env)).or(url_user).or_else(|| stored("username"));
+        // An API token and trusted publishing have a user of their own, whatever an old `.pypirc` says.
+        let is_token = password.as_ref().map_or_else(can_prove_identity, |password| password.starts_with("pypi-"));
+        let username = login.username.clone().or(first_set(&index.username_env)).or(url_user);
+        let username = username.filter(|_| password.is_some() || !is_token);
+        let username = username.or_else(|| stored("username").filter(|_| !is_token));
         // A job has no keyring.
         if password.is_none()
             && !can_prove_identity()
@@ -111,17 +122,32 @@ impl Access {
                  trusted publishing needs `permissions: id-token: write`; `--no-index` leaves the upload out",
             ));
         }
-        Ok(Self { name, url, username: username.unwrap_or(TOKEN_USER.to_owned()), password })
+        let flags = [("--cert", "ca_cert"), ("--client-cert", "client_cert")];
+        let certificates = flags.iter().filter_map(|(flag, key)| Some(format!("{flag}={}", stored(key)?))).collect();
+        Ok(Self {
+            name,
+            url,
+            username: username.unwrap_or(TOKEN_USER.to_owned()),
+            password,
+            minted: None,
+            certificates,
+        })
     }
 
     pub fn shown(&self) -> String {
         self.name.clone().or(self.url.as_ref().map(Url::to_string)).unwrap_or_default()
     }
 
+    /// Whether twine has certificates that our own client lacks.
+    pub fn has_own_certificates(&self) -> bool {
+        !self.certificates.is_empty() || variable("TWINE_CERT").or(variable("REQUESTS_CA_BUNDLE")).is_some()
+    }
+
     /// Only now, as such a token lasts minutes.
     pub fn mint_token(&mut self, network: &Network) -> Result<()> {
-        if let Some(url) = self.url.as_ref().filter(|_| self.password.is_none() && requests::has_job_identity()) {
-            (self.username, self.password) = (TOKEN_USER.to_owned(), Some(requests::mint_token(network, url)?));
+        let is_due = self.password.is_none() || self.minted.is_some_and(|time| time.elapsed() > MINTED_LIFE);
+        if let Some(url) = self.url.as_ref().filter(|_| is_due && requests::has_job_identity()) {
+            (self.password, self.minted) = (Some(requests::mint_token(network, url)?), Some(Instant::now()));
         }
         Ok(())
     }

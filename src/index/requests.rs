@@ -27,6 +27,12 @@ pub fn lists(network: &Network, access: &Access, project: &str, file_name: &str)
         request = request.header(header::AUTHORIZATION, &format!("Basic {login}"));
     }
     let page = match http.fetch(&request) {
+        Err(Failure::Passing { cause, .. }) if access.has_own_certificates() => {
+            console::warn(&format!(
+                "cannot ask the index whether it has `{file_name}`, so the upload must tell: {cause}"
+            ));
+            Vec::new()
+        }
         Err(failure @ Failure::Passing { .. }) => return Err(failure),
         reply => reply.map(|reply| reply.body).unwrap_or_default(),
     };

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 use super::Access;
 use super::access::PROOF_VARIABLES;
@@ -14,6 +15,8 @@ use crate::shell::Script;
 use crate::workspace;
 
 const WAYS: [&[&str]; 2] = [&["twine"], &["uvx", "twine"]];
+/// Bytes a second.
+const SLOWEST: u64 = 20_000;
 /// How Warehouse, pypiserver, devpi, Artifactory, Nexus and GitLab say that they have the file.
 const TAKEN: [&str; 6] = [
     "already exist",
@@ -57,12 +60,18 @@ impl Twine {
     /// Says whether the file was new to the index.
     pub fn upload(&self, config: &Config, access: &Access, file: &Path, task: &str) -> Result<bool, Failure> {
         let mut script = self.script(config, &["upload", "--non-interactive", "--disable-progress-bar", "--verbose"]);
+        // twine has no timeout of its own, and shows no progress.
+        script.limit =
+            4 * config.network.timeout() + Duration::from_secs(file.metadata().map_or(0, |it| it.len()) / SLOWEST);
+        // twine passes over the sections that `index-servers` lacks, and could send a file elsewhere than we have checked.
+        let no_pypirc = tempfile::NamedTempFile::new().map_err(Error::from)?.into_temp_path();
+        script.command.arg("--config-file").arg(&no_pypirc).args(&access.certificates);
         // Through the environment, because other users can read a process's arguments.
         let command = script.command.arg(workspace::plain(file)).env("TWINE_USERNAME", &access.username);
         command.env_remove("TWINE_REPOSITORY").env_remove("TWINE_REPOSITORY_URL").env_remove("TWINE_PASSWORD");
-        match &access.name {
-            Some(name) => command.env("TWINE_REPOSITORY", name),
-            None => command.env("TWINE_REPOSITORY_URL", access.shown()),
+        match &access.url {
+            Some(url) => command.env("TWINE_REPOSITORY_URL", url.as_str()),
+            None => command.env("TWINE_REPOSITORY", access.shown()),
         };
         match &access.password {
             Some(password) => command.env("TWINE_PASSWORD", password),
@@ -72,7 +81,10 @@ impl Twine {
                 command.envs(names.filter_map(|name| Some((name, std::env::var_os(name)?))))
             }
         };
-        let (has_succeeded, output) = script.transcript()?;
+        let (has_succeeded, output) = match script.transcript() {
+            Err(error) if error.kind == Kind::Remote => return Err(Failure::passing(error.message)),
+            ended => ended?,
+        };
         let output = anstream::adapter::strip_str(&output).to_string();
         console::debug(&output);
         if has_succeeded {

@@ -38,8 +38,9 @@ fn each_source_of_credentials_serves_and_no_file_is_ever_replaced() {
     let index = Index::start(&world, "--overwrite");
     let home = world.new_directory();
     let url = &index.url;
-    let pypirc =
-        format!("[distutils]\nindex-servers = own\n[own]\nrepository = {url}\nusername = me\npassword = {PASSWORD}\n");
+    let pypirc = format!(
+        "[distutils]\nindex-servers = a\n[own]\n  repository = {url}\n  username = me\n  password = {PASSWORD}\n"
+    );
     std::fs::write(home.join(".pypirc"), pypirc).unwrap();
     let with_login = url.replace("//", &format!("//me:{PASSWORD}@"));
     let sources: [&[(&str, &str)]; 5] = [
@@ -76,6 +77,32 @@ fn an_index_that_shows_no_list_says_itself_that_it_has_the_file() {
         let job = built(&world, "demo 1.0.0").job("publish").env("TWINE_PASSWORD", PASSWORD);
         job.env("TWINE_REPOSITORY_URL", &format!("{}/legacy/", world.github.url())).run().exits(code);
     }
+}
+
+#[test]
+fn an_upload_that_stalls_is_ended() {
+    let world = project("network = { timeout-seconds = 1, retries = 0 }", &[]);
+    let index = Index::start(&world, "");
+    let path = path_with(&world, "twine", r#"case "$*" in *upload*) sleep 600;; esac"#);
+    let job = index.give(built(&world, "demo 1.0.0").job("publish")).env("PATH", &path);
+    job.run().exits(3).says(&["twine has not finished within 4 s"]);
+}
+
+#[test]
+fn twine_gets_the_certificates_and_the_user_that_a_token_needs() {
+    let world = project("", &[]);
+    let (home, log) = (world.new_directory(), world.new_directory().join("log"));
+    let section = "repository = https://127.0.0.1:9/\nusername = me\npassword = pypi-secret\nca_cert = a.pem\nclient_cert = b.pem";
+    std::fs::write(home.join(".pypirc"), format!("[own]\n{section}\n")).unwrap();
+    let path =
+        path_with(&world, "twine", &format!(r#"echo "$TWINE_USERNAME $TWINE_REPOSITORY_URL $*" >{}"#, log.display()));
+    let job = built(&world, "demo 1.0.0").job("publish").env("HOME", home.to_str().unwrap()).env("PATH", &path);
+    job.env("TWINE_REPOSITORY", "own").run().ok().says(&["cannot ask the index"]);
+    let call = std::fs::read_to_string(log).unwrap();
+    assert!(
+        call.starts_with("__token__ https://127.0.0.1:9/ ") && call.contains("--cert=a.pem --client-cert=b.pem"),
+        "{call}"
+    );
 }
 
 #[test]
