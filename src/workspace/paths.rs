@@ -101,7 +101,11 @@ pub fn expand(root: &Path, directory: &str, pattern: &Glob) -> Result<Vec<String
     }
     refuse_unspellable(root, &pattern)?;
     let top = plain(root);
-    let full = format!("{}/{pattern}", glob::Pattern::escape(&top.to_string_lossy()));
+    let spelled = top.to_str().ok_or_else(|| {
+        Error::usage(format!("`{pattern}` cannot be matched in `{}`, whose name is not UTF-8", top.display()))
+            .help("rename that directory")
+    });
+    let full = format!("{}/{pattern}", glob::Pattern::escape(spelled?));
     let mut files = Vec::new();
     for found in glob::glob(&full).map_err(Error::usage)? {
         let found = found.map_err(Error::usage)?;

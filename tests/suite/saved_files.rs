@@ -226,3 +226,13 @@ fn an_indented_heading_counts_unless_it_is_in_an_entry() {
         "{changelog}"
     );
 }
+
+#[test]
+fn a_glob_in_a_checkout_whose_name_is_not_utf8_is_refused() {
+    let world = World::released("build-command = 'touch built'\ncommit-files = ['b*']", &["fix: a"]);
+    let (mut checkout, before) = (world.checkout(), world.remote_state());
+    let renamed = world.new_directory().join(OsStr::from_bytes(b"caf\xe9"));
+    std::fs::rename(std::mem::replace(&mut checkout.path, renamed.clone()), renamed).unwrap();
+    checkout.run("release").exits(2).says(&["whose name is not UTF-8"]);
+    assert_eq!(world.remote_state(), before);
+}
