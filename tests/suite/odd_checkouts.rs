@@ -5,7 +5,7 @@ use crate::support::{Checkout, Response, TOKEN, World, git, pyproject};
 
 /// Settings that make the version, and the commit, depend on files that a checkout may lack.
 const SETTINGS: &str = "commits.types.docs.bump = 'minor'\ncommit-files = ['gen/*']
-build-command = 'mkdir -p gen dist; grep -qs $NEW_VERSION gen/stamp || echo $NEW_VERSION >gen/stamp; echo $NEW_VERSION >dist/stamp'\nassets = ['dist/*']";
+build-command = 'mkdir -p gen dist; grep -Fqs $NEW_VERSION gen/stamp || echo $NEW_VERSION >gen/stamp; echo $NEW_VERSION >dist/stamp'\nassets = ['dist/*']";
 
 /// A stand-in for LFS: the commit has a pointer, and the working tree the content.
 const FILTER: &str = "-c filter.lfs.clean=rev -c filter.lfs.smudge=rev -c filter.lfs.required=true";

@@ -69,7 +69,7 @@ fn a_broken_file() {
         ("pyproject.toml", "[project]\nname = \"demo\"\nversion = \"1.0.0\n", "pyproject.toml:3"),
         ("pyproject.toml", "[project]\nversion = \"one\"\n", "pyproject.toml:2"),
         ("pyproject.toml", "[project]\nversion = 1.0\n", "pyproject.toml:2"),
-        ("package.json", "{\n  \"name\": \"demo\"\n  \"version\": \"1.0.0\"\n}", "package.json:2"),
+        ("package.json", "{\n  \"name\": \"demo\"\n  \"version\": \"1.0.0\"\n}", "package.json:3"),
         ("package.json", "", "holds no JSON"),
         ("uv.lock", "version = 1\n<<<<<<< HEAD\n", "uv.lock:2"),
         ("CHANGELOG.md", "#\0 \0C\0", "UTF-16 without a byte-order mark"),

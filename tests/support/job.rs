@@ -84,17 +84,15 @@ impl Checkout<'_> {
             .env("GITHUB_RUN_ID", "1")
             .env("GITHUB_RUN_ATTEMPT", "1")
             .env("GITHUB_SHA", &self.git("rev-parse HEAD"))
-            .event(
-                "push",
-                &format!("refs/heads/{}", self.world.author.git("branch --show-current")),
-                serde_json::json!({}),
-            )
+            .event("push", &format!("refs/heads/{}", self.world.author.branch()), serde_json::json!({}))
     }
 
     #[track_caller]
     pub fn assert_clean_at(&self, commit: &str) {
         assert_eq!(self.git("status --porcelain"), "");
-        assert_eq!(self.git("rev-parse HEAD"), self.git(&format!("rev-parse {commit}^{{commit}}")));
+        let both = self.git(&format!("rev-parse HEAD {commit}^{{commit}}"));
+        let (head, expected) = both.split_once('\n').unwrap();
+        assert_eq!(head, expected);
     }
 }
 

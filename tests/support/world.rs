@@ -4,6 +4,8 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use rustix::fs::{StatVfs, StatVfsMountFlags, statvfs};
+
 use super::standin::{Protection, REPOSITORY, Release, StandIn};
 use super::{Checkout, git};
 
@@ -23,6 +25,15 @@ pub fn pyproject(version: &str, settings: &str) -> String {
     format!(
         "[project]\nname = \"demo\"\nversion = \"{version}\"\n\n[tool.tagwright]\nnetwork.retry-delay-ms = 1\n{settings}\n"
     )
+}
+
+/// In memory where there is room and hooks may run, as git's many small files halve the tests' speed on a disk.
+fn scratch() -> tempfile::TempDir {
+    let suits = |it: StatVfs| it.f_bavail * it.f_frsize > 1 << 31 && !it.f_flag.contains(StatVfsMountFlags::NOEXEC);
+    match std::env::var_os("TMPDIR") {
+        None if statvfs("/dev/shm").is_ok_and(suits) => tempfile::tempdir_in("/dev/shm").unwrap(),
+        _ => tempfile::tempdir().unwrap(),
+    }
 }
 
 impl Author {
@@ -85,8 +96,14 @@ impl Author {
 
     /// Catches up with what tagwright pushed.
     pub fn pull(&self) -> &Self {
-        self.git(&format!("pull -q --ff-only --tags origin {}", self.git("branch --show-current")));
+        self.git(&format!("pull -q --ff-only --tags origin {}", self.branch()));
         self
+    }
+
+    /// Empty when HEAD is detached.
+    pub fn branch(&self) -> String {
+        let head = std::fs::read_to_string(self.0.join(".git/HEAD")).unwrap();
+        head.trim_end().strip_prefix("ref: refs/heads/").unwrap_or_default().to_owned()
     }
 
     pub fn head(&self) -> String {
@@ -114,14 +131,10 @@ impl World {
     }
 
     pub fn empty(tls: Option<native_tls::TlsAcceptor>) -> Self {
-        let scratch = tempfile::tempdir().unwrap();
+        let scratch = scratch();
         let (author, remote) = (Author(scratch.path().join("author")), scratch.path().join("remote.git"));
-        git::run(scratch.path(), "init -q --template= -b main --bare remote.git");
-        git::run(scratch.path(), "init -q --template= -b main author");
-        git::run(&remote, "config uploadpack.allowFilter true");
-        git::run(&remote, "config uploadpack.allowAnySHA1InWant true");
-        git::run(&remote, "config receive.autogc false");
-        author.git("remote add origin ../remote.git");
+        git::init(&remote, "[uploadpack]\nallowFilter = true\nallowAnySHA1InWant = true\n[receive]\nautogc = false\n");
+        git::init(&author.0.join(".git"), &git::origin("../remote.git"));
         Self { github: StandIn::start(&remote, tls), scratch, author, remote, made: AtomicUsize::new(0) }
     }
 
@@ -137,15 +150,14 @@ impl World {
 
     /// The tip of the author's branch on the remote, as `actions/checkout` leaves it: one commit, no tags.
     pub fn checkout(&self) -> Checkout<'_> {
-        let branch = self.author.git("branch --show-current");
+        let branch = self.author.branch();
         self.checkout_at(&self.on_remote(&format!("rev-parse refs/heads/{branch}")))
     }
 
     pub fn checkout_at(&self, commit: &str) -> Checkout<'_> {
-        let branch = self.author.git("branch --show-current");
+        let branch = self.author.branch();
         let checkout = Checkout { world: self, path: self.new_directory() };
-        checkout.git("init -q --template= -b main");
-        checkout.git(&format!("remote add origin {}", self.git_url()));
+        git::init(&checkout.path.join(".git"), &git::origin(&self.git_url()));
         checkout.git(&format!("fetch -q --no-tags --depth=1 ../remote.git +{commit}:refs/remotes/origin/{branch}"));
         checkout.git(&format!("checkout -q -B {branch} refs/remotes/origin/{branch}"));
         checkout
@@ -154,7 +166,7 @@ impl World {
     /// A clone with all history and tags, unless `options` say otherwise.
     pub fn clone_with(&self, options: &str) -> Checkout<'_> {
         let checkout = Checkout { world: self, path: self.new_directory() };
-        let branch = self.author.git("branch --show-current");
+        let branch = self.author.branch();
         checkout.git(&format!("clone --template= -b {branch} {options} file://{} .", self.remote.display()));
         checkout.git(&format!("remote set-url origin {}", self.git_url()));
         checkout

@@ -6,8 +6,9 @@ use super::http::{Request, Response};
 use crate::support::git;
 
 pub fn serve(git_directory: &Path, path: &str, request: &Request) -> Response {
-    let mut command = git::command(git_directory, &["http-backend"]);
-    command.envs([
+    let mut command = git::program("git-http-backend");
+    git::isolate(&mut command).envs([
+        ("GIT_CONFIG_PARAMETERS", "'safe.directory=*' 'receive.autogc=false'"),
         ("GIT_PROJECT_ROOT", git_directory.to_str().unwrap()),
         ("GIT_HTTP_EXPORT_ALL", "1"),
         ("REMOTE_USER", "x-access-token"),
