@@ -81,7 +81,7 @@ fn an_index_that_shows_no_list_says_itself_that_it_has_the_file() {
 
 #[test]
 fn an_upload_that_stalls_is_ended() {
-    let world = project("network = { timeout-seconds = 1, retries = 0 }", &[]);
+    let world = project("network.timeout-seconds = 1\nnetwork.retries = 0", &[]);
     let index = Index::start(&world, "");
     let path = path_with(&world, "twine", r#"case "$*" in *upload*) sleep 600;; esac"#);
     let job = index.give(built(&world, "demo 1.0.0").job("publish")).env("PATH", &path);
