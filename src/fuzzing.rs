@@ -143,6 +143,6 @@ fn packaging(pyproject: Text, readme: Option<Text>) {
     };
     let changes = packaging.changes(&Setup::default(), &new_version()).unwrap_or_default();
     for (file, content) in changes.iter().flat_map(|it| &it.files).filter(|(file, _)| file.path == "pyproject.toml") {
-        assert!(stamp::parse_toml(content).is_ok(), "{:?}", file.content);
+        assert!(toml_edit::Document::parse(content).is_ok(), "{:?}", file.content);
     }
 }

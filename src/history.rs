@@ -164,12 +164,12 @@ impl History {
 
     /// The given commits and all their known ancestors.
     pub fn ancestry(&self, tips: impl IntoIterator<Item = CommitId>) -> Ancestry<'_> {
-        let each = tips.into_iter().filter_map(|tip| Some(self.ancestors_of(*self.index.get(&tip)?)));
-        let union = |a: Rc<Vec<bool>>, b: Rc<Vec<bool>>| Rc::new(a.iter().zip(&*b).map(|(a, b)| a | b).collect());
-        Ancestry {
-            history: self,
-            members: each.reduce(union).unwrap_or_else(|| Rc::new(vec![false; self.nodes.len()])),
-        }
+        let mut tips = tips.into_iter().filter(|tip| self.index.contains_key(tip));
+        let first = tips.next().map(|tip| self.ancestors_of(self.index[&tip]));
+        let members = first.unwrap_or_else(|| Rc::new(vec![false; self.nodes.len()]));
+        let mut ancestry = Ancestry { history: self, members };
+        tips.for_each(|tip| _ = ancestry.add(tip));
+        ancestry
     }
 
     fn ancestors_of(&self, tip: usize) -> Rc<Vec<bool>> {

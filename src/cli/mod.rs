@@ -5,7 +5,7 @@ mod foreign;
 
 use std::ffi::OsString;
 
-use clap::{CommandFactory, Parser, ValueEnum};
+use clap::{Arg, CommandFactory, Parser, ValueEnum, ValueHint};
 
 use crate::action;
 use crate::commands::setup::Extent;
@@ -79,13 +79,17 @@ pub fn run() -> Result<()> {
     };
     let mut options = options(shared, &switches);
     options.overrides.extend(own);
+    options.clues.is_migrating = matches!(command, Command::Migrate);
     commands::run(&command, format, options)
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<()> {
     // clap_complete panics when a write fails, as into a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), env!("CARGO_PKG_NAME"), &mut script);
+    // Without a hint, a shell offers files.
+    let is_text = |it: &Arg| it.get_action().takes_values() && it.get_value_hint() == ValueHint::Unknown;
+    let mut command = Cli::command().mut_args(|it| if is_text(&it) { it.value_hint(ValueHint::Other) } else { it });
+    clap_complete::generate(shell, &mut command, env!("CARGO_PKG_NAME"), &mut script);
     console::data(&String::from_utf8_lossy(&script))
 }
 

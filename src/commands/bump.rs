@@ -17,7 +17,7 @@ pub fn run(packages: &Packages, format: Format, rule: &Rule, is_dry: bool, slot:
     let project = discover_working(session)?;
     let mut bump = bump(session.config(), &session.request, &project, rule)?;
     bump.stamps.edits = joined(packages, &packages.ties, &[(packages.position(session), &bump)], &discover_working)?;
-    project.warnings.iter().chain(&bump.stamps.warnings).for_each(|warning| console::warn(warning));
+    console::warn_all(project.warnings.iter().chain(&bump.stamps.warnings));
     console::tell(&text::bump(&bump));
     if !is_dry {
         write_files(&session.repo.root, &bump.stamps.edits)?;

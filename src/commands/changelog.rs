@@ -14,7 +14,7 @@ use crate::stamp::Text;
 
 pub fn run(packages: &Packages, session: &Session, format: Format, to_stdout: bool) -> Result<()> {
     let facts = gather_for_notes(packages, session)?;
-    facts.warnings.iter().for_each(|warning| console::warn(warning));
+    console::warn_all(&facts.warnings);
     if let Some(pages) = pages(session.config(), &facts, None) {
         return write_pages(session, format, &pages, to_stdout);
     }
@@ -36,7 +36,7 @@ pub fn run(packages: &Packages, session: &Session, format: Format, to_stdout: bo
 fn write_pages(session: &Session, format: Format, pages: &Pages, to_stdout: bool) -> Result<()> {
     let mut warnings = Vec::new();
     let files = pages.files(&mut warnings)?;
-    warnings.iter().for_each(|warning| console::warn(warning));
+    console::warn_all(&warnings);
     let written = files
         .iter()
         .filter_map(|page| if let Page::Written(file, content) = page { Some((*file, content.clone())) } else { None });

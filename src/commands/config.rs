@@ -8,7 +8,7 @@ use super::Format;
 use crate::error::Result;
 use crate::gather::{Packages, discover, name_of};
 use crate::report::console::{self, DIM, plain};
-use crate::report::json;
+use crate::report::{diagnostic, json};
 use crate::session::Session;
 
 pub fn run(session: &Session, packages: &Packages, format: Format) -> Result<()> {
@@ -51,7 +51,8 @@ pub fn run(session: &Session, packages: &Packages, format: Format) -> Result<()>
         member.as_object_mut().into_iter().for_each(|table| table.retain(|_, value| !value.is_null()));
         _ = writeln!(page, "# package: {}", plain(&toml(&member)));
     }
-    project.warnings.iter().for_each(|warning| console::warn(warning));
+    console::warn_all(&project.warnings);
+    settings.unusable.iter().chain(&settings.obstacles).for_each(|it| console::warn(&diagnostic::sentence(it)));
     console::show(&page)
 }
 

@@ -14,7 +14,7 @@ use crate::workspace;
 
 pub fn run(session: &Session, format: Format, writes: bool, slot: &mut Slot) -> Result<()> {
     let facts = gather(session, Purpose::BuildId)?;
-    facts.warnings.iter().for_each(|warning| console::warn(warning));
+    console::warn_all(&facts.warnings);
     let id = build_id(session.config(), &facts);
     let path = writes.then(|| write(session, &id)).transpose()?;
     *slot = Slot::Brief(Brief { outputs: vec![("build_id", id.clone())], ..Brief::default() });

@@ -66,7 +66,7 @@ fn extend_project(asked: &Asked, wishes: &Wishes, options: Options) -> Result<Ve
 
 fn start_project(given: &str, asked: &Asked, wishes: &Wishes, options: &Options) -> Result<Vec<String>> {
     let path = options.directory.clone().unwrap_or_default().join(given);
-    let name = scaffold::project_name(&Path::new(given).file_name().unwrap_or_default().to_string_lossy())?;
+    let name = scaffold::project_name(Path::new(given).file_name().and_then(|name| name.to_str()).unwrap_or(given))?;
     let branch = options.request.branch.clone().unwrap_or("main".to_owned());
     let is_declared = options.overrides.iter().any(|it| it.key == "strategy" && it.value == "declared");
     let files =

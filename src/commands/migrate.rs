@@ -29,7 +29,8 @@ pub fn run(session: &Session, format: Format) -> Result<()> {
     }
     let text = native_form(settings)?;
     let native = parse_native(&text)?;
-    let left_out = [settings.frozen.clone(), settings.warnings.clone()].concat();
+    let undone = settings.obstacles.iter().map(|obstacle| obstacle.message.clone()).collect();
+    let left_out = [undone, settings.frozen.clone(), settings.warnings.clone()].concat();
     let trials = trials(session, &native)?;
     if format == Format::Json {
         let trial =
@@ -79,7 +80,7 @@ fn account(left_out: &[String], trials: &[Trial]) -> String {
     lines.push(match trials.len() {
         0 => "\nThere is no past release to replay.".to_owned(),
         all => format!(
-            "\nReplayed {all} past release{}: the two configurations agree on {}, and give the released version for {}.",
+            "\nReplayed {all} past release{}: the two configurations agree on {} of them, and for {} they give the version that was released.",
             if all == 1 { "" } else { "s" },
             count(|trial| trial.foreign == trial.native),
             count(is_as_released)

@@ -179,7 +179,7 @@ fn make_plan(packages: &Packages, purpose: Purpose, refused_tag: Option<&str>) -
         // A run that goes ahead will hear it from the push.
         plan.warnings.extend(caution.filter(|_| purpose == Purpose::Preview || !plan.obstacles.is_empty()));
     }
-    plan.warnings.iter().for_each(|warning| console::warn(warning));
+    console::warn_all(&plan.warnings);
     Ok(plan)
 }
 
@@ -191,7 +191,7 @@ fn with_all_findings(session: &Session, purpose: Purpose, facts: &[Facts], error
     let commits = session.config().commits() && !session.config().proposes();
     let (found, caution) =
         gather::preflight(session, facts.iter().find_map(|it| it.position.branch()).filter(|_| commits));
-    caution.iter().for_each(|caution| console::warn(caution));
+    console::warn_all(&caution);
     let known = facts
         .iter()
         .filter(|it| it.is_selected && purpose == Purpose::Release)

@@ -21,7 +21,7 @@ pub struct Asked {
 pub fn run(packages: &Packages, format: Format, asked: &Asked) -> Result<()> {
     let session = packages.owner_of(asked.tag.as_deref())?;
     let facts = gather_for_notes(packages, session)?;
-    facts.warnings.iter().for_each(|warning| console::warn(warning));
+    console::warn_all(&facts.warnings);
     let release = (!asked.is_unreleased).then(|| release_named(&facts, asked.tag.as_deref())).transpose()?;
     let notes = notes_of(session.config(), &facts, release)?;
     if let Some(known) = release.filter(|_| asked.posts) {

@@ -37,7 +37,7 @@ pub fn run(session: &Session, format: Format, extent: Extent, slot: &mut Slot) -
     facts.position = Position::Detached;
     let coming = coming_version(config, &session.request, &facts, packaging.stated_version.clone());
     let commits = setup_commits(config, &packaging, &coming)?;
-    warnings.iter().for_each(|warning| console::warn(warning));
+    console::warn_all(&warnings);
 
     let edits: Vec<Edit> = commits.iter().flat_map(|commit| commit.edits.clone()).collect();
     let versions = json!(packaging.python_versions());

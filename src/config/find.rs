@@ -58,7 +58,9 @@ impl Files<'_> {
 /// The settings of the file `chosen`, else of the first configuration among `files`.
 pub fn load(files: &Files, chosen: Option<Text>, dialect: Dialect, clues: &Clues) -> Result<Settings> {
     let suspects = Suspects::default();
-    let text = |path: &str| Ok((files.text)(path)?.map(|file| suspects.admit(file)));
+    // `migrate >tagwright.toml` starts with that file empty, and it must not hide what is to be migrated.
+    let counts = |file: &Text| !(clues.is_migrating && file.content.is_empty() && file.path.contains("tagwright."));
+    let text = |path: &str| Ok((files.text)(path)?.filter(counts).map(|file| suspects.admit(file)));
     let chosen = chosen.map(|file| suspects.admit(file));
     let settings = of_dialect(&Files { text: &text, ..*files }, chosen, dialect, clues).map_err(name_strays)?;
     suspects.check(settings)
@@ -133,6 +135,7 @@ fn own_settings(files: &Files) -> Result<Settings> {
     let mut settings = own.transpose()?.unwrap_or_default();
     let winner = settings.file.clone().unwrap_or_default();
     settings.warnings.extend(names.map(|name| format!("`{name}` is not read, as `{winner}` comes first")));
+    settings.warnings.extend(files.read(NATIVE_NAMES[0])?.as_ref().and_then(native::misnamed_table));
     Ok(settings)
 }
 
@@ -162,16 +165,18 @@ fn first_found(files: &Files, clues: &Clues) -> Result<Settings> {
         settings = with_semantic_release(settings, files, javascript, clues)?;
     } else {
         settings = with_psr(settings, &sources, files, clues)?;
-        let winner = settings.file.clone().unwrap_or_default();
+        let winner = settings.file.as_ref().map_or(psr::NAME.to_owned(), |file| format!("`{file}`"));
         let warning =
-            format!("carthorse's configuration is not read, and its actions do not run, as `{winner}` comes first");
+            format!("carthorse's configuration is not read, and its actions do not run, as {winner} comes first");
         settings.warnings.extend(has_carthorse.then_some(warning));
         let name = semantic_release::NAME;
         settings.warnings.extend(
-            unread.map(|path| format!("{name}'s configuration in `{path}` is not read, as `{winner}` comes first")),
+            unread.map(|path| format!("{name}'s configuration in `{path}` is not read, as {winner} comes first")),
         );
     }
-    let misnamed = NEAR_MISSES.into_iter().filter(|name| files.has(name));
+    let is_near = |name: &String| NEAR_MISSES.iter().chain(&NATIVE_NAMES[1..]).any(|it| it.eq_ignore_ascii_case(name));
+    let names = (files.names)(files.directory).into_iter();
+    let misnamed = names.filter(|name| is_near(name) && !NATIVE_NAMES.contains(&name.as_str()));
     settings
         .warnings
         .extend(misnamed.map(|name| format!("`{name}` is not read: name it `tagwright.toml` or `.tagwright.yml`")));

@@ -5,13 +5,13 @@ use serde::Deserialize;
 use super::dialects::Document;
 use super::{Config, Settings, yaml};
 use crate::error::{Error, Place, Result};
-use crate::stamp::{self, Span, Text};
+use crate::stamp::{Span, Text};
 
 pub fn has_own_table(file: &Text) -> Result<bool> {
     if yaml::is_yaml(&file.path) {
         return Ok(false);
     }
-    let document = stamp::parse_toml(&file.content).map_err(|fault| fault.in_file(file))?;
+    let document = file.toml()?;
     Ok(document.get("tool").and_then(|tool| tool.get("tagwright")).is_some())
 }
 
@@ -22,7 +22,7 @@ pub fn parse(file: &Text) -> Result<Option<Settings>> {
     let (config, keys) = if yaml::is_yaml(&file.path) {
         (yaml::parse(text).map_err(invalid)?, yaml::keys(text))
     } else {
-        let document = stamp::parse_toml(text).map_err(|fault| fault.in_file(file))?;
+        let document = file.toml()?;
         let nested = document.get("tool").and_then(|tool| tool.get("tagwright"));
         if nested.is_none() && file.path.ends_with("pyproject.toml") {
             return Ok(None);
@@ -45,6 +45,20 @@ pub fn parse(file: &Text) -> Result<Option<Settings>> {
     Ok(Some(Settings::from_file(&file.path, config, written, places)))
 }
 
+/// The warning for a header of `pyproject.toml` that is nearly ours, as other tools' tables are passed over.
+pub fn misnamed_table(file: &Text) -> Option<String> {
+    file.content.lines().zip(1..).find_map(|(line, number)| {
+        let header = line.trim_start().strip_prefix('[')?.split_once(']')?.0.trim_start_matches('[');
+        let parts: Vec<&str> = header.split('.').take(2).map(|part| part.trim().trim_matches(['"', '\''])).collect();
+        // `tagwrite` is, and `playwright` is not.
+        let is_near = |part: String| part.starts_with('t') && strsim::levenshtein(&part, "tagwright") <= 3;
+        (parts != ["tool", "tagwright"]
+            && parts.iter().any(|part| is_near(part.to_lowercase()))
+            && !header.contains(','))
+        .then(|| format!("{}:{number}: `[{header}]` is not read; tagwright's table is `[tool.tagwright]`", file.path))
+    })
+}
+
 #[derive(Deserialize)]
 struct Pyproject {
     tool: Tool,
@@ -61,8 +75,11 @@ pub(super) fn explain(message: &str) -> Error {
         [("unknown field `", "key"), ("unknown variant `", "value")].into_iter().find(|(it, _)| message.contains(it));
     let mut quoted = message.split('`').skip(1).step_by(2);
     let (Some((_, noun)), Some(written)) = (noun, quoted.next()) else {
-        return Error::usage(format!("bad configuration: {}", message.trim()))
-            .help("docs/configuration.md lists each key with its values");
+        let help = match message.contains("expected a sequence") {
+            true => "write a list, also for one value: `[\"…\"]`",
+            false => "tagwright's docs/configuration.md lists each key with its values",
+        };
+        return Error::usage(format!("bad configuration: {}", message.trim())).help(help);
     };
     let known: Vec<&str> = quoted.collect();
     let spelled = written.to_lowercase().replace('_', "-");

@@ -54,8 +54,8 @@ pub fn missing_forge(session: &Session) -> Option<String> {
         && ![ForgeChoice::None, ForgeChoice::Bitbucket].contains(&config.forge)
         && session.has_remote();
     (expects_forge && session.address.is_none()).then(|| {
-        "the remote is not on GitHub or another known forge, or there is no token to suggest it, \
-         so a release has no notes page and no assets"
+        "the remote is not on GitHub or another known forge, so a release has no notes page and no assets; \
+         for a server of your own, set `forge` and give its token"
             .to_owned()
     })
 }

@@ -3,9 +3,11 @@
 mod archive;
 mod branches;
 mod evidence;
+mod forge;
 mod means;
 mod messages;
 mod nearest;
+mod outer;
 mod own_work;
 mod package;
 mod packages;
@@ -33,7 +35,7 @@ use std::rc::Rc;
 use means::destination;
 use package::{discover_in, package_name};
 use probe::Probe;
-use remote::{Look, listing};
+use remote::Look;
 use walker::Walker;
 
 pub use messages::messages;
@@ -93,7 +95,18 @@ struct Shared<'a> {
 
 impl Shared<'_> {
     fn open_checks(&self, session: &Session) -> Result<Vec<String>> {
-        self.open_checks.get_or_init(|| remote::open_checks(session, self.checkout)).clone()
+        self.open_checks.get_or_init(|| forge::open_checks(session, self.checkout)).clone()
+    }
+
+    /// A preview goes on without the remote's answer.
+    fn tolerate(&mut self, purpose: Purpose, outcome: Result<()>) -> Result<()> {
+        match outcome {
+            Err(error) if purpose == Purpose::Preview && error.kind == Kind::Remote => {
+                self.warnings.push(error.message)
+            }
+            outcome => outcome?,
+        }
+        Ok(())
     }
 }
 
@@ -173,22 +186,14 @@ fn gather_all(session: &Session, packages: &[Session], purpose: Purpose, look: O
     find_head(&mut probes, &mut walker, &mut shared)?;
     each(&mut probes, |probe| probe.read_history(&mut walker, shared.head, listing))?;
     if purpose.plans_writes() {
-        match find_release_branch(session, &probes, &mut walker, &mut shared) {
-            Err(error) if purpose == Purpose::Preview && error.kind == Kind::Remote => {
-                shared.warnings.push(error.message)
-            }
-            found => found?,
-        }
+        let found = find_release_branch(session, &probes, &mut walker, &mut shared);
+        shared.tolerate(purpose, found)?;
     }
     tags::store_locally(session, probes.iter().map(|probe| &probe.tags))?;
     each(&mut probes, |probe| probe.find_own_work(&walker.history, &shared))?;
     if purpose.plans_writes() && listing.is_some() {
-        match remote::ask_if_published(session, probes.iter_mut().filter_map(Probe::doubtful_release).collect()) {
-            Err(error) if purpose == Purpose::Preview && error.kind == Kind::Remote => {
-                shared.warnings.push(error.message)
-            }
-            asked => asked?,
-        }
+        let doubtful = probes.iter_mut().filter_map(Probe::doubtful_release).collect();
+        shared.tolerate(purpose, forge::ask_if_published(session, doubtful))?;
     }
     let (mut paths, read_before) = (paths::ChangedPaths::default(), walker.history.size());
     each(&mut probes, |probe| probe.read_changes(&mut walker, &shared, &mut paths))?;

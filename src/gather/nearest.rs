@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::tags::{TagBook, combined};
-use super::{Walker, listing};
+use super::{Look, Walker};
 use crate::error::Result;
 use crate::git::{Listing, tagged_commits};
 use crate::history::CommitId;
@@ -16,8 +16,8 @@ pub fn describe(session: &Session, rehearsal: &str) -> Result<Description> {
     let head = session.repo.head()?;
     let local = session.repo.tags()?;
     let mut warnings = Vec::new();
-    let listing = listing(session, false, local.is_empty(), &mut warnings)?;
-    warnings.iter().for_each(|warning| console::warn(warning));
+    let listing = Look::default().listing(session, false, local.is_empty(), &mut warnings)?;
+    console::warn_all(&warnings);
     let tags = combined(local, listing.as_ref().map(Listing::tags).as_ref());
     let landmarks = Landmarks::new(tagged_commits(&tags), head, rehearsal);
     let branch = session.repo.branch();

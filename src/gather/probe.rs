@@ -10,8 +10,8 @@ use super::paths::ChangedPaths;
 use super::tags::{self, TagBook};
 use super::walker::Walker;
 use super::{
-    Purpose, Shared, archive, branches, evidence, means, nearest, own_work, packaging, position, release_branch,
-    remote, standing,
+    Purpose, Shared, archive, branches, evidence, forge, means, nearest, outer, own_work, packaging, position,
+    release_branch, standing,
 };
 use crate::config::numbering::Base;
 use crate::config::{Config, Mode, Strategy};
@@ -219,9 +219,11 @@ impl<'a> Probe<'a> {
             edits_here && config.require_checks && self.channel.is_some() && session.request.trial_merge.is_none();
         let open_checks = if asks_checks { shared.open_checks(session) } else { Ok(Vec::new()) };
         let may_promote = may_edit && shared.listing.is_some() && self.branches.len() > 1;
-        let latest = self.latest.map(|rank| &self.tags.releases[rank]).filter(|_| may_promote);
+        let latest = self.latest.map(|rank| &self.tags.releases[rank]);
+        self.obstacles.extend(latest.filter(|_| may_edit).and_then(|known| outer::owner_of_tags(session, known)));
+        let latest = latest.filter(|_| may_promote);
         Ok(Facts {
-            is_latest_held_back: latest.is_some_and(|known| remote::is_held_back(session, known, &mut self.warnings)),
+            is_latest_held_back: latest.is_some_and(|known| forge::is_held_back(session, known, &mut self.warnings)),
             spelling: config.spelling.or(self.project.spelling).unwrap_or_else(|| self.tags.spelling()),
             history: Rc::clone(history),
             destination: means::destination(session),

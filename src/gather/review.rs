@@ -41,8 +41,8 @@ impl<'a> Review<'a> {
         let has_all =
             names.iter().all(|name| review.resolve(name).is_ok()) && (!names.is_empty() || review.base(None).is_ok());
         let mut warnings = Vec::new();
-        let listing = super::listing(session, false, job.is_running() || !has_all, &mut warnings)?;
-        warnings.iter().for_each(|warning| console::warn(warning));
+        let listing = super::Look::default().listing(session, false, job.is_running() || !has_all, &mut warnings)?;
+        console::warn_all(&warnings);
         Ok(Self { listing, ..review })
     }
 
@@ -88,10 +88,11 @@ impl<'a> Review<'a> {
         if let Some((child, steps)) = last_step_back(name).filter(|_| commit.is_none() && self.listing.is_some()) {
             return self.ancestor(self.resolve(child)?, steps, name);
         }
-        let commit = commit.ok_or_else(|| {
-            Error::usage(format!("`{name}` is no branch, tag or commit here"))
-                .help("correct the name, or fetch it first")
-        })?;
+        let Some(commit) = commit else {
+            repo.head()?;
+            let unknown = Error::usage(format!("`{name}` is no branch, tag or commit here"));
+            return Err(unknown.help("correct the name, or fetch it first"));
+        };
         Ok(Named { name: name.to_owned(), commit, source })
     }
 

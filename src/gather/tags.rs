@@ -75,11 +75,12 @@ impl TagBook {
         let is_filtered = session.membership.is_some() && session.config().tag_format.is_some();
         let prefixes = if is_filtered { prefixes(session.config(), package).collect() } else { vec![String::new()] };
         let mut all = Tags::new();
-        for (tags, prefix) in
-            [local].into_iter().chain(remote).flat_map(|tags| prefixes.iter().map(move |it| (tags, it)))
-        {
-            let own = tags.range(prefix.clone()..).take_while(|(name, _)| name.starts_with(prefix));
-            all.append(&mut own.map(|(name, target)| (name.clone(), *target)).collect());
+        for tags in [local].into_iter().chain(remote) {
+            for prefix in &prefixes {
+                let own = tags.range(prefix.clone()..).take_while(|(name, _)| name.starts_with(prefix));
+                // In one go, which is quicker than `extend` for thousands.
+                all.append(&mut own.map(|(name, target)| (name.clone(), *target)).collect());
+            }
         }
         let format = tag_format(session.config(), package, project, &all);
         let read = |format: &TagFormat| format.releases(tagged_commits(&all));

@@ -27,7 +27,12 @@ pub fn gather(session: &Session, purpose: Purpose) -> Result<VerbatimFacts> {
         (purpose == Purpose::Release && !matches!(position, Position::Unmerged(_))) || session.repo.is_shallow();
     let listing = match session.has_remote() {
         true if is_needed => Some(session.remote()?.list()?),
-        true => super::listing(session, false, purpose == Purpose::Preview || local.is_empty(), &mut warnings)?,
+        true => super::Look::default().listing(
+            session,
+            false,
+            purpose == Purpose::Preview || local.is_empty(),
+            &mut warnings,
+        )?,
         // A mistyped remote must not read as "no tag yet".
         false if session.repo.has_remotes() && config.when == When::Untagged => {
             session.require_remote(&config.remote).map(|()| None)?

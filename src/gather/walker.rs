@@ -44,6 +44,7 @@ impl<'a> Walker<'a> {
     pub fn compare_with_remote(&mut self, head: CommitId) -> Result<RemoteBranch> {
         let Some((listing, branch)) = self.listing.zip(self.branch) else { return Ok(RemoteBranch::NotAsked) };
         let Some(tip) = listing.branch(branch) else { return Ok(RemoteBranch::Missing) };
+        let first_tip = *self.session.first_tip.get_or_init(|| tip);
         if tip == head {
             return Ok(RemoteBranch::AtHead);
         }
@@ -54,8 +55,9 @@ impl<'a> Walker<'a> {
             (!is_settled(tip, head) && !is_settled(head, tip)).then(|| vec![(format!("refs/heads/{branch}"), tip)])
         })?;
         // Commits that the remote once had and has dropped are not ours to push again.
-        let seen_before = self.session.repo.tracking_branch(&self.session.config().remote, branch);
-        let was_rewound = seen_before.is_some_and(|seen| seen != tip && descends(&self.history, seen, tip));
+        let fetched = self.session.repo.tracking_branch(&self.session.config().remote, branch);
+        let was_rewound =
+            fetched.into_iter().chain([first_tip]).any(|seen| seen != tip && descends(&self.history, seen, tip));
         Ok(match (descends(&self.history, tip, head), descends(&self.history, head, tip) && !was_rewound) {
             (true, _) => RemoteBranch::MovedOn(tip),
             (_, true) => RemoteBranch::Behind(tip),

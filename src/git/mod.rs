@@ -92,7 +92,7 @@ impl Repo {
         git2::opts::strict_hash_verification(false);
         let inner = Repository::discover(start).map_err(|error| match error.code() {
             ErrorCode::NotFound => Error::usage(format!("`{}` is not in a git repository", start.display()))
-                .help("run `actions/checkout` first, with git 2.18 or newer installed, or name a repository with `-C`"),
+                .help("run `git init` or name a repository with `-C`; in a job, run `actions/checkout` first, with git 2.18 or newer installed"),
             _ => unusual::unreadable(&error),
         })?;
         let root =

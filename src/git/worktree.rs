@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use git2::build::{CheckoutBuilder, TreeUpdateBuilder};
-use git2::{ErrorCode, IndexEntryExtendedFlag, ObjectType, Oid, Repository, Status};
+use git2::{ErrorCode, IndexEntryExtendedFlag, IndexEntryFlag, ObjectType, Oid, Repository, Status};
 
 use super::{Repo, oid};
 use crate::error::{Error, Result};
@@ -22,7 +22,8 @@ impl Repo {
             status => status?,
         };
         let is_left_out = status == Status::WT_DELETED && self.is_left_out(path)?;
-        if status == Status::CURRENT || is_left_out || self.is_unchanged_once_converted(path) {
+        let seems_unchanged = status == Status::CURRENT || is_left_out || self.is_unchanged_once_converted(path);
+        if seems_unchanged && !self.has_hidden_edit(path)? {
             return Ok(None);
         }
         let file = self.root.join(path);
@@ -49,6 +50,14 @@ impl Repo {
         Ok(on_disk.is_file()
             && (committed.id(), committed.filemode()) == (staged.id, staged.mode.cast_signed())
             && Oid::hash_file(ObjectType::Blob, &file).is_ok_and(|own| own == staged.id))
+    }
+
+    /// No status shows an edit to a file that is marked `--assume-unchanged` or `--skip-worktree`.
+    fn has_hidden_edit(&self, path: &str) -> Result<bool> {
+        let (entry, file) = (self.inner.index()?.get_path(Path::new(path), 0), self.root.join(path));
+        let Some(entry) = entry.filter(|_| file.is_file()) else { return Ok(false) };
+        let is_marked = IndexEntryFlag::from_bits_truncate(entry.flags).is_valid() || self.is_left_out(path)?;
+        Ok(is_marked && self.inner.blob_path(&file)? != entry.id)
     }
 
     /// Whether a sparse checkout leaves `path` out.

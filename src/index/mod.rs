@@ -37,10 +37,14 @@ impl<'a> Uploader<'a> {
         let project = Identity::of_file_name(&name).map_or("", |it| it.name);
         self.access.mint_token(network)?;
         let task = format!("upload `{name}` to `{}`", self.access.shown());
-        // Some indexes would take a second upload in place of the first.
-        retry(network, &task, |is_repeat| match requests::lists(network, &self.access, project, &name)? {
-            true => Ok(is_repeat),
-            false => Ok(self.twine.upload(self.config, &self.access, file, &task)? || is_repeat),
+        let mut was_sent = false;
+        retry(network, &task, |_| {
+            // Some indexes would take a second upload in place of the first.
+            if requests::lists(network, &self.access, project, &name)? {
+                return Ok(was_sent);
+            }
+            let is_repeat = std::mem::replace(&mut was_sent, true);
+            Ok(self.twine.upload(self.config, &self.access, file, &task)? || is_repeat)
         })
     }
 }

@@ -9,7 +9,7 @@ use super::Access;
 use crate::config::Network;
 use crate::environment::variable;
 use crate::error::{Error, Result};
-use crate::net::{Failure, Http, Request, retry};
+use crate::net::{Failure, Http, Request, is_handshake_failure, retry};
 use crate::report::console;
 use crate::stamp::normalized_name;
 
@@ -27,7 +27,7 @@ pub fn lists(network: &Network, access: &Access, project: &str, file_name: &str)
         request = request.header(header::AUTHORIZATION, &format!("Basic {login}"));
     }
     let page = match http.fetch(&request) {
-        Err(Failure::Passing { cause, .. }) if access.has_own_certificates() => {
+        Err(Failure::Passing { cause, .. }) if access.has_own_certificates() && is_handshake_failure(&cause) => {
             console::warn(&format!(
                 "cannot ask the index whether it has `{file_name}`, so the upload must tell: {cause}"
             ));

@@ -17,6 +17,7 @@ use crate::interrupt;
 use crate::report::console;
 
 pub use retry::{Failure, retry};
+pub use tls::is_handshake_failure;
 pub use upload::Upload;
 
 const MAX_REDIRECTS: usize = 5;

@@ -36,7 +36,7 @@ impl ServerCertVerifier for SystemTrust {
     ) -> Result<ServerCertVerified, rustls::Error> {
         match SYSTEM.as_ref().map_err(Clone::clone)?.verify_server_cert(certificate, intermediates, name, ocsp, now) {
             // `openssl req -x509` marks a server's own certificate as an authority's. git and curl take it when it is
-            // itself trusted. Its dates are checked before that mark, and its names after.
+            // itself trusted. Its dates are checked before that mark, its names after, and its purposes not at all.
             Err(error) if is_an_authoritys(&error) => {
                 if !rustls_native_certs::load_native_certs().certs.contains(certificate) {
                     return Err(CertificateError::UnknownIssuer.into());
@@ -74,4 +74,9 @@ impl ServerCertVerifier for SystemTrust {
 fn is_an_authoritys(error: &rustls::Error) -> bool {
     let rustls::Error::InvalidCertificate(CertificateError::Other(cause)) = error else { return false };
     cause.0.downcast_ref() == Some(&webpki::Error::CaUsedAsEndEntity)
+}
+
+/// Whether a request failed because one side would not take the other's certificate. rustls's error arrives only as text.
+pub fn is_handshake_failure(cause: &str) -> bool {
+    ["invalid peer certificate", "received fatal alert"].iter().any(|start| cause.starts_with(start))
 }

@@ -1,7 +1,7 @@
 //! What a branch may release.
 
 use super::facts::Position;
-use crate::config::{Config, Request, Strategy};
+use crate::config::{Config, Glob, Request, Strategy};
 use crate::version::{Force, Level, Line, Token};
 
 #[derive(Clone, Debug, Default)]
@@ -78,7 +78,14 @@ impl Channel {
         if is_listed || channel.prerelease.is_some() {
             return Ok(channel);
         }
-        Err(format!("`{name}` is not a release branch (the setting `branches` lists them)"))
+        let instead = match (&config.branches, default_branch) {
+            (Some(patterns), _) => {
+                format!("`branches` is {:?}", patterns.iter().map(Glob::as_str).collect::<Vec<_>>())
+            }
+            (None, Some(default)) => format!("`{default}` is, and the setting `branches` names others"),
+            (None, None) => "`main` and `master` are, and the setting `branches` names others".to_owned(),
+        };
+        Err(format!("`{name}` is not a release branch ({instead})"))
     }
 
     /// The token that the request, the branch or the settings name.

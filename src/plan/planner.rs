@@ -273,8 +273,11 @@ impl<'a> Planner<'a> {
             }
             (_, Some(tip)) => {
                 let branch = facts.position.branch().unwrap_or_default();
-                let lost =
-                    next.map(|next| format!(", which leaves {} to a run there", next.version)).unwrap_or_default();
+                let lost = match facts.is_job {
+                    true => next.map(|next| format!(", which leaves {} to a run there", next.version)),
+                    false => Some("; pull it, and run again".to_owned()),
+                };
+                let lost = lost.unwrap_or_default();
                 ("superseded", format!("superseded: `{branch}` has moved on to {} on the remote{lost}", tip.short()))
             }
             (Some(known), _) if known.commit == facts.head => ("released", format!("this commit is `{}`", known.tag)),

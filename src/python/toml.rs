@@ -20,7 +20,7 @@ pub struct Editor<'a> {
 
 impl<'a> Editor<'a> {
     pub fn new(file: &'a Text) -> Result<Self> {
-        let document = stamp::parse_toml(&file.content).map_err(|fault| fault.in_file(file))?.into_mut();
+        let document = file.toml()?.into_mut();
         let before = toml_edit::de::from_str(&file.content).unwrap_or_default();
         Ok(Self { file, document, before, is_changed: false })
     }

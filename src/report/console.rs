@@ -123,6 +123,10 @@ pub fn warn(text: &str) {
     to_stderr(&format!("{style}warning{style:#}: {}", plain(text)));
 }
 
+pub fn warn_all<'a>(warnings: impl IntoIterator<Item = &'a String>) {
+    warnings.into_iter().for_each(|warning| warn(warning));
+}
+
 pub fn fail(error: &Error) {
     error.each().for_each(fail_with);
 }

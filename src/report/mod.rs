@@ -1,7 +1,7 @@
 //! One result, several renderers.
 
 pub mod console;
-mod diagnostic;
+pub mod diagnostic;
 pub mod json;
 mod preview;
 pub mod summary;

@@ -55,6 +55,8 @@ pub struct Session {
     pub index_login: Login,
     /// `None` when the remote is on no forge that we know.
     pub address: Option<Address>,
+    /// Where this run first saw the remote's branch.
+    pub first_tip: Rc<OnceCell<CommitId>>,
     /// Where the remote that the settings name is.
     url: Option<String>,
     /// The remote's name, or the base repository's address in a checkout of a pull request's fork.
@@ -106,7 +108,7 @@ impl Session {
         let (directory, mut settings) = enclosing.unwrap_or((directory, own));
         options.overrides.iter().try_for_each(|it| settings.apply(it))?;
         settings.config.validate().map_err(|error| settings.locate(error))?;
-        settings.warnings.iter().for_each(|warning| console::warn(warning));
+        console::warn_all(&settings.warnings);
         settings::secure(&mut settings, &environment, &options.index_login);
         let named_token =
             settings.config.token_env.iter().find_map(|name| variable(name)).map(Secret::new).transpose()?;
@@ -138,6 +140,7 @@ impl Session {
             sources,
             signing_key: options.signing_key,
             index_login: options.index_login,
+            first_tip: Rc::default(),
             remote: Rc::default(),
             github: Rc::default(),
             forge: Rc::default(),

@@ -19,7 +19,7 @@ pub use ini::value as ini_value;
 pub use pattern::{Pattern, trimmed};
 pub use phrase::{CURRENT_VERSION, NEW_VERSION, find as find_phrase};
 pub use text::Text;
-pub use toml::{at as toml_at, node_offset as toml_offset, parse as parse_toml};
+pub use toml::{at as toml_at, node_offset as toml_offset};
 pub use yaml::node_offset as yaml_offset;
 
 pub type Span = Range<usize>;

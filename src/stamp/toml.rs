@@ -4,6 +4,12 @@ use toml_edit::{Document, Item};
 
 use super::{Fault, Span, unquoted};
 
+impl super::Text {
+    pub fn toml(&self) -> crate::error::Result<Document<&str>> {
+        parse(&self.content).map_err(|fault| fault.in_file(self))
+    }
+}
+
 pub fn parse(text: &str) -> Result<Document<&str>, Fault> {
     Document::parse(text).map_err(|error| Fault::new(error.message(), error.span().unwrap_or_default()))
 }

@@ -62,6 +62,11 @@ impl TryFrom<String> for TagTemplate {
     type Error = String;
 
     fn try_from(format: String) -> Result<Self, String> {
+        if format.contains("${") {
+            return Err(format!(
+                "the tag format `{format}` would put a `$` into the tag; write `{{version}}` without it"
+            ));
+        }
         let template = Self(format);
         // On this date no field starts with a space or a zero.
         let sample =

@@ -2,7 +2,7 @@
 
 use super::{Search, join, key, lookup, read_values};
 use crate::error::Result;
-use crate::stamp::{self, Locator, Text};
+use crate::stamp::{Locator, Text};
 use crate::version::Spelling::Semver;
 use crate::version::Version;
 
@@ -11,7 +11,7 @@ const FOREIGN_MANIFESTS: [&str; 6] =
 
 pub fn cargo(search: &mut Search) -> Result<()> {
     let Some(text) = search.read("Cargo.toml")? else { return Ok(()) };
-    let document = stamp::parse_toml(&text.content).map_err(|fault| fault.in_file(&text))?;
+    let document = text.toml()?;
     let root = document.as_item();
     let name = lookup(root, "package.name").and_then(|name| name.as_str());
     search.identify(name, Semver);

@@ -24,7 +24,7 @@ const TAG_READERS: [&str; 7] = [
 
 pub fn discover(search: &mut Search) -> Result<()> {
     if let Some(text) = search.read("pyproject.toml")? {
-        let document = stamp::parse_toml(&text.content).map_err(|fault| fault.in_file(&text))?;
+        let document = text.toml()?;
         let licenses = ["project.license-expression", "project.license", "project.license.text"];
         let license = licenses.iter().find_map(|key| lookup(document.as_item(), key)?.as_str());
         search.project.license = license.unwrap_or_default().to_owned();
@@ -51,7 +51,7 @@ pub fn discover(search: &mut Search) -> Result<()> {
 pub fn version_file_path(snapshot: &Snapshot, directory: &str) -> Result<String> {
     let own = join(directory, "VERSION")?;
     let Some(text) = snapshot.text(&join(directory, "pyproject.toml")?)? else { return Ok(own) };
-    let document = stamp::parse_toml(&text.content).map_err(|fault| fault.in_file(&text))?;
+    let document = text.toml()?;
     let root = document.as_item();
     if let Some(path) = strings(root, "tool.setuptools.dynamic.version.file").first() {
         return join(directory, path);
@@ -103,7 +103,7 @@ fn pyproject(search: &mut Search, text: &Text, root: &Item) -> Result<()> {
     search.expects_file = search.project.is_dynamic;
     hatch(search, lookup(root, "tool.hatch.version"))?;
     if let Some(own) = search.read("hatch.toml")? {
-        hatch(search, stamp::parse_toml(&own.content).map_err(|fault| fault.in_file(&own))?.get("version"))?;
+        hatch(search, own.toml()?.get("version"))?;
     }
     for path in strings(root, "tool.pdm.version.path") {
         add_variables(search, path, &["__version__"])?;

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::index::{Index, PASSWORD, offline, path_that_kills, path_with, shell};
-use crate::support::{Checkout, Fault, Response, World, pyproject};
+use crate::support::{Checkout, Fault, Response, World, pyproject, self_signed};
 
 /// Makes the least wheel and sdist, with other bytes each time: `NAME VERSION [VERSION INSIDE]`.
 const BUILD: &str = r#"import io, os, sys, tarfile, zipfile
@@ -92,7 +92,10 @@ fn an_upload_that_stalls_is_ended() {
 fn twine_gets_the_certificates_and_the_user_that_a_token_needs() {
     let world = project("", &[]);
     let (home, log) = (world.new_directory(), world.new_directory().join("log"));
-    let section = "repository = https://127.0.0.1:9/\nusername = me\npassword = pypi-secret\nca_cert = a.pem\nclient_cert = b.pem";
+    let untrusted = World::empty(Some(self_signed(&home, "127.0.0.1")));
+    let url = format!("{}/", untrusted.github.url());
+    let section =
+        format!("repository = {url}\nusername = me\npassword = pypi-secret\nca_cert = a.pem\nclient_cert = b.pem");
     std::fs::write(home.join(".pypirc"), format!("[own]\n{section}\n")).unwrap();
     let path =
         path_with(&world, "twine", &format!(r#"echo "$TWINE_USERNAME $TWINE_REPOSITORY_URL $*" >{}"#, log.display()));
@@ -100,9 +103,27 @@ fn twine_gets_the_certificates_and_the_user_that_a_token_needs() {
     job.env("TWINE_REPOSITORY", "own").run().ok().says(&["cannot ask the index"]);
     let call = std::fs::read_to_string(log).unwrap();
     assert!(
-        call.starts_with("__token__ https://127.0.0.1:9/ ") && call.contains("--cert=a.pem --client-cert=b.pem"),
+        call.starts_with(&format!("__token__ {url} ")) && call.contains("--cert=a.pem --client-cert=b.pem"),
         "{call}"
     );
+}
+
+#[test]
+fn an_index_that_fails_once_is_asked_again_before_any_upload() {
+    let world = project("", &[]);
+    let page = "<a>demo-1.0.0-py3-none-any.whl</a> <a>demo-1.0.0.tar.gz</a>";
+    let has_failed = std::sync::atomic::AtomicBool::new(false);
+    world.github.intercept(move |request, _| match request.path.contains("/simple/") {
+        true if has_failed.swap(true, std::sync::atomic::Ordering::SeqCst) => {
+            Fault::Reply(Response { body: page.into(), ..Response::empty(200) })
+        }
+        true => Fault::Reply(Response::empty(503)),
+        false => Fault::None,
+    });
+    let path = path_with(&world, "twine", r#"case "$*" in *upload*) exit 9;; esac"#);
+    let job = built(&world, "demo 1.0.0").job("publish").env("PATH", &path).env("TWINE_CERT", "a.pem");
+    let run = job.env("TWINE_REPOSITORY_URL", world.github.url()).env("TWINE_PASSWORD", PASSWORD).run().ok();
+    assert_eq!(format!("{}{}", run.stdout, run.stderr).matches("already on the index").count(), 2, "{run:?}");
 }
 
 #[test]

@@ -10,7 +10,7 @@ fn bash_completes_commands_flags_and_values() {
     let outside = Checkout { world: &world, path: world.new_directory() };
     outside.write("script", &outside.run("completions bash").ok().stdout);
     // Calls the function that the script has registered, as bash does on a tab.
-    let tab = r#"source ./script; COMP_WORDS=(tagwright "$@"); COMP_CWORD=$#
+    let tab = r#"source ./script; compopt() { :; }; COMP_WORDS=(tagwright "$@"); COMP_CWORD=$#
         [[ $(complete -p tagwright) =~ -F\ ([^ ]+) ]]
         "${BASH_REMATCH[1]}" tagwright "${COMP_WORDS[$#]}" "${COMP_WORDS[$# - 1]}"; echo "${COMPREPLY[*]}""#;
     for (typed, offered) in [
@@ -18,6 +18,8 @@ fn bash_completes_commands_flags_and_values() {
         ("release --no-c", "--no-commit --no-changelog"),
         ("next --pack", "--package"),
         ("config --sch", "--schema"),
+        ("release --mode s", "s"),
+        ("--config s", "script"),
         ("as car", "carthorse"),
     ] {
         let mut bash = Command::new("bash");

@@ -72,3 +72,22 @@ fn config_shows_each_setting_and_its_origin() {
     // The output is itself a configuration.
     checkout.write("copy.toml", &text).run("config --config copy.toml").ok().says(&["copy.toml:2"]);
 }
+
+#[test]
+fn settings_that_would_go_unread_or_misread_are_named() {
+    let world = World::new(&[], &["feat: a"]);
+    for (path, content, code, phrase) in [
+        ("pyproject.toml", "[tool.ruff]\n[tool.tagwrite]\n", 0, "pyproject.toml:2: `[tool.tagwrite]` is not read"),
+        ("pyproject.toml", "[tagwright.check]\n", 0, "`[tagwright.check]` is not read"),
+        ("pyproject.toml", "[tools.tagwright]\n", 0, "`[tools.tagwright]` is not read"),
+        ("pyproject.toml", "[tool.Tagwright]\n", 0, "`[tool.Tagwright]` is not read"),
+        ("Tagwright.toml", "mode = 'push'", 0, "`Tagwright.toml` is not read"),
+        ("tagwright.toml", "tag-format = 'v${version}'", 2, "would put a `$` into the tag"),
+        ("tagwright.toml", "branches = 'main'", 2, "write a list"),
+        ("tagwright.toml", "branches = ['mian']", 0, r#"not a release branch (`branches` is ["mian"])"#),
+    ] {
+        world.clone_with("-q").write(path, content).run("plan").exits(code).says(&[phrase]);
+    }
+    let others = "[tool.pyright]\n[tool.playwright]\n[tool.uv.sources.tagwright]\n[tool . 'tagwright' . check]\n";
+    assert_eq!(world.clone_with("-q").write("pyproject.toml", others).run("next").ok().stderr, "");
+}

@@ -2,12 +2,10 @@
 
 use std::io::Write;
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::path::Path;
-use std::process::Command;
 use std::sync::{Arc, Mutex};
 
 use crate::support::standin::http::Request;
-use crate::support::{Fault, Response, World, git, pyproject};
+use crate::support::{Fault, Response, World, pyproject, self_signed};
 
 #[test]
 fn a_rate_limit_is_waited_out() {
@@ -167,16 +165,6 @@ fn every_request_goes_through_the_proxy_unless_it_is_excepted() {
         let expected = if exceptions.is_empty() { world.github.take_requests().len() } else { 0 };
         assert_eq!(seen.lock().unwrap().len(), expected);
     }
-}
-
-fn self_signed(directory: &Path, address: &str) -> native_tls::TlsAcceptor {
-    let line = format!(
-        "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem \
-        -subj /CN={address} -addext subjectAltName=IP:{address}"
-    );
-    assert!(git::feed(Command::new("openssl").current_dir(directory).args(line.split(' ')), b"").status.success());
-    let [cert, key] = ["cert.pem", "key.pem"].map(|name| std::fs::read(directory.join(name)).unwrap());
-    native_tls::TlsAcceptor::new(native_tls::Identity::from_pkcs8(&cert, &key).unwrap()).unwrap()
 }
 
 #[test]

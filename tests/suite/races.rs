@@ -40,6 +40,16 @@ fn a_branch_that_was_rewound_meanwhile_does_not_get_the_commit_back() {
 }
 
 #[test]
+fn nor_from_a_checkout_that_has_no_record_of_the_remotes_branch() {
+    let world = World::released("", &["docs: start", "fix: regretted"]);
+    let (checkout, author) = (world.clone_with("-q"), world.author.clone());
+    checkout.git("update-ref -d refs/remotes/origin/main");
+    world.github.before("POST /git-receive-pack", move || _ = author.play(&["!branch keep", "!reset --hard HEAD~1"]));
+    checkout.run("release").ok().says(&["superseded", "pull it"]);
+    assert_eq!(world.on_remote("log -1 --format=%s main"), "docs: start");
+}
+
+#[test]
 fn two_runs_at_once_on_one_commit_make_one_release() {
     for _ in 0..5 {
         let world = World::released("assets = ['pyproject.toml']", &["fix: a"]);

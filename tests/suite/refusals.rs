@@ -36,6 +36,7 @@ fn without_a_usable_repository() {
     nowhere.run("-C missing plan").exits(2).says(&["cannot enter `missing`"]);
     nowhere.run("-C ../remote.git plan").exits(2).says(&["bare"]);
     nowhere.run("-C ../author plan").exits(2).says(&["no commits"]);
+    nowhere.run("-C ../author lint").exits(2).says(&["no commits"]);
 }
 
 #[test]
@@ -126,6 +127,35 @@ fn uncommitted_changes_to_a_file_that_the_release_edits() {
         assert_refused(&checkout, checkout.job("release"), 2, &[&format!("`{path}` has uncommitted changes")]);
         assert!(checkout.read(path).contains("# mine"));
     }
+}
+
+#[test]
+fn an_edit_that_git_is_told_to_overlook() {
+    for flag in ["--assume-unchanged", "--skip-worktree"] {
+        let world = World::released("", &["fix: a"]);
+        let checkout = world.checkout();
+        checkout.git(&format!("update-index {flag} pyproject.toml"));
+        checkout.write("pyproject.toml", &pyproject("1.0.0", "# mine"));
+        assert_refused(&checkout, checkout.job("release"), 2, &["`pyproject.toml` has uncommitted changes"]);
+        assert!(checkout.read("pyproject.toml").contains("# mine"));
+        checkout.write("pyproject.toml", &pyproject("1.0.0", "")).run("release").ok();
+        assert!(world.file("pyproject.toml").contains("1.0.1"));
+    }
+}
+
+#[test]
+fn a_manifest_inside_the_project_does_not_take_its_tags() {
+    let site = |version| format!(r#"{{"name": "site", "private": true, "version": "{version}"}}"#);
+    let files = [("pyproject.toml", &*pyproject("1.0.0", "")), ("docs/package.json", &site("0.0.0"))];
+    let world = World::new(&files, &["@v1.0.0", "feat: a"]);
+    let checkout = world.checkout();
+    let phrases = ["`v1.0.0` is a release of the project in the repository's root", "tag-format"];
+    assert_refused(&checkout, checkout.job("-C docs release"), 2, &phrases);
+    assert_eq!(checkout.run("-C docs release --tag-format site-{version}").ok().stdout, "0.1.0\n");
+
+    // Here the outer manifest has the number by chance.
+    let world = World::new(&[("package.json", &site("1.0.0")), ("lib/VERSION", "1.0.0\n")], &["@v1.0.0", "feat: a"]);
+    assert_eq!(world.checkout().run("-C lib release").ok().stdout, "1.1.0\n");
 }
 
 #[test]

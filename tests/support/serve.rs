@@ -11,8 +11,11 @@ mod support {
 use support::standin::{REPOSITORY, StandIn, TOKEN};
 
 fn main() {
-    let path = std::env::args().nth(1).expect("usage: standin PATH.git");
-    let github = StandIn::start(&std::fs::canonicalize(path).expect("a bare repository"), None);
+    let Some(path) = std::env::args().nth(1).and_then(|path| std::fs::canonicalize(path).ok()) else {
+        eprintln!("usage: standin PATH.git, where that is a bare repository");
+        std::process::exit(2);
+    };
+    let github = StandIn::start(&path, None);
     let url = github.url();
     println!(
         "export GITHUB_SERVER_URL={url} GITHUB_API_URL={url}/api/v3 GITHUB_REPOSITORY={REPOSITORY} GH_TOKEN={TOKEN}"

@@ -12,6 +12,7 @@ use crate::error::Result;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Tool {
+    #[value(alias = "python-semantic-release")]
     SemanticRelease,
     Carthorse,
     ReleaseFlow,

@@ -59,7 +59,7 @@ pub(super) fn fix(inquiry: &Inquiry, cases: &[Case], level: &Rule) -> Result<Ver
             break edits;
         }
     };
-    bumps.iter().flat_map(|(_, bump)| &bump.stamps.warnings).for_each(|warning| console::warn(warning));
+    console::warn_all(bumps.iter().flat_map(|(_, bump)| &bump.stamps.warnings));
     if edits.is_empty() {
         return Err(Error::refused("the files that lag are the base's").help("merge the base branch first"));
     }

@@ -95,7 +95,7 @@ impl Inquiry<'_> {
         }
         let review = self.review.of(package);
         let facts = review.versions(self.head, &self.base)?;
-        facts.proposed.project.warnings.iter().for_each(|warning| console::warn(warning));
+        console::warn_all(&facts.proposed.project.warnings);
         if facts.would_be_refused {
             console::warn(
                 "only the strategy `declared` releases a version of this form; the others need one like `1.2.0-rc.1`",

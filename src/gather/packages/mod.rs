@@ -59,15 +59,13 @@ impl<'a> Packages<'a> {
         };
         let mut warnings = Vec::new();
         let directories = workspace::members(&snapshot, &session.directory, session.config(), &mut warnings)?;
-        warnings.iter().for_each(|warning| console::warn(warning));
+        console::warn_all(&warnings);
         if directories.is_empty() {
             return Ok(Self::alone(session));
         }
         let read = || candidate::read_all(session, &snapshot, &directories);
         let (mut look, mut candidates) = match intent {
-            Intent::Preview | Intent::Release if may_push(session) => {
-                Look::during(session, intent == Intent::Release, read)?
-            }
+            Intent::Preview | Intent::Release if may_push(session) => Look::during(session, read)?,
             _ => (Look::new(session)?, read()?),
         };
         let asked = asked_for(session, &candidates)?;

@@ -39,7 +39,7 @@ fn it_lists_what_is_left_out_and_replays_the_past_releases() {
     let world = released("upload_to_pypi = false", &steps);
     world.checkout().run("migrate").ok().says(&[
         "Not carried over:\n  - pyproject.toml:11: the key `upload_to_pypi`",
-        "Replayed 6 past releases: the two configurations agree on 6, and give the released version for 4.",
+        "Replayed 6 past releases: the two configurations agree on 6 of them, and for 4 they give the version that was released.",
         "v2.0.0: both give no release",
     ]);
     let releases = world.checkout().run("migrate --json").ok().json()["releases"].take();

@@ -149,3 +149,14 @@ fn migrate_gives_the_same_releases() {
     let native = checkout.run("migrate").ok().says(&["the two configurations agree on 2"]).stdout;
     assert_eq!(checkout.write("tagwright.toml", &native).run("next").ok().stdout, "1.1.1\n");
 }
+
+#[test]
+fn migrate_and_config_name_the_work_that_tagwright_cannot_do() {
+    let world = released("{plugins: [commit-analyzer, semantic-release-slack-bot]}", &["fix: b"]);
+    let checkout = world.clone_with("-q");
+    // As the shell leaves it for `migrate >tagwright.toml`.
+    checkout.write("tagwright.toml", "").run("migrate").ok().says(&["Not carried over", "semantic-release-slack-bot"]);
+    assert!(world.clone_with("-q").run("config").ok().stderr.contains("semantic-release-slack-bot"));
+    let program = World::new(&[("release.config.js", "module.exports = {}")], &[]);
+    program.clone_with("-q").run("config").ok().says(&["# release.config.js:1", "require('./release.config.js')"]);
+}

@@ -42,6 +42,7 @@ pub struct Clues {
     pub is_action: bool,
     /// What the step says in the JavaScript tool's words.
     pub release_options: serde_json::Map<String, Value>,
+    pub is_migrating: bool,
 }
 
 /// The files that hold its configuration; the later ones win.

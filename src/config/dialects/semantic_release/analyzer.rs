@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::plugins::Plugin;
-use super::{AS_DATA, Translator, pattern};
+use super::{Translator, as_data, pattern};
 use crate::config::dialects::{Document, Node};
 use crate::error::Result;
 
@@ -130,7 +130,7 @@ impl Translator<'_> {
     fn rules_file(&self, path: &str, node: &Node) -> Result<Document> {
         let file = path.ends_with(".json").then(|| self.files.read(path)).transpose()?.flatten();
         Document::of_json_or_yaml(
-            file.ok_or_else(|| node.error(format!("`{path}` is no JSON file of the repository")).help(AS_DATA))?,
+            file.ok_or_else(|| node.error(format!("`{path}` is no JSON file of the repository")).help(as_data(path)))?,
         )
     }
 }

@@ -8,10 +8,10 @@ mod template;
 
 use serde_json::{Map, Value, json};
 
-use super::{Document, Node, Translation};
+use super::{Document, Entry, Node, Translation};
 use crate::config::Files;
 use crate::environment::variable;
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 use crate::stamp::Text;
 use crate::workspace::join;
 
@@ -56,8 +56,6 @@ const OWN_KEYS: [&str; 14] = [
     "gitLogOptions",
     "branchRangePrefix",
 ];
-const AS_DATA: &str = "write its settings as JSON or YAML in `.releaserc`, \
-    which `node -p \"JSON.stringify(require('./FILE'), null, 2)\"` does for plain values";
 
 /// The package's own configuration, else one above it that is made for each package.
 pub fn find(files: &Files) -> Result<Option<Text>> {
@@ -107,6 +105,13 @@ fn is_program(path: &str) -> bool {
     [".js", ".ts", ".cjs", ".mjs"].iter().any(|extension| path.ends_with(extension))
 }
 
+fn as_data(module: &str) -> String {
+    format!(
+        "write its settings as JSON or YAML in `.releaserc`, \
+         which `node -p \"JSON.stringify(require('{module}'), null, 2)\"` does for plain values"
+    )
+}
+
 fn table(document: &Document) -> Option<Node<'_>> {
     if document.path().ends_with("package.json") { document.root().get("release") } else { Some(document.root()) }
 }
@@ -115,10 +120,11 @@ fn table(document: &Document) -> Option<Node<'_>> {
 pub fn translate(files: &Files, file: Option<Text>, inputs: &Map<String, Value>) -> Result<Translation> {
     let given = Document::of_values("the step's inputs", &json!(inputs).to_string(), json!(inputs));
     let mut out = Translation::default();
-    out.set("strategy", "tags", &given.root());
     if let Some(program) = file.as_ref().filter(|file| is_program(&file.path)) {
         let error = Error::usage(format!("`{}` is a program, and tagwright runs no JavaScript", program.path));
-        out.unusable = Some(error.at(crate::error::Place::new(&program.path, &program.content, 0..0)).help(AS_DATA));
+        let place = Place::new(&program.path, &program.content, 0..0);
+        out.unusable = Some(error.at(place.clone()).help(as_data(&format!("./{}", program.path))));
+        out.entries.push(Entry { key: "strategy", value: json!("tags"), place });
         return Ok(out);
     }
     let document = file.map(Document::of_json_or_yaml).transpose()?;
@@ -154,7 +160,9 @@ fn extended(files: &Files, name: &Node, from: Option<&Document>) -> Result<Docum
         None if written.starts_with('.') => {
             Err(name.error(format!("`{written}` does not exist")).help("correct the path"))
         }
-        _ => Err(name.error(format!("`{written}` is a JavaScript module, and tagwright runs none")).help(AS_DATA)),
+        _ => Err(name
+            .error(format!("`{written}` is a JavaScript module, and tagwright runs none"))
+            .help(as_data(written))),
     }
 }
 
