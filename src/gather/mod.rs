@@ -131,7 +131,7 @@ pub fn gather_packages(packages: &Packages, purpose: Purpose) -> Result<(Vec<Fac
         _ => packages.ties.clone(),
     };
     if let Some(first) = all.first_mut().filter(|_| purpose.plans_writes()) {
-        first.uncommitted.extend(package::uncommitted_among(session, ties.files.iter().map(|file| &file.path))?);
+        first.uncommitted.extend(session.repo.uncommitted(ties.files.iter().map(|file| &file.path))?);
     }
     Ok((all, ties))
 }

@@ -64,13 +64,16 @@ pub fn resume_point(
     Ok(found)
 }
 
-fn recent_releases(Probe { session, tags, channel, .. }: &Probe) -> Vec<CommitId> {
+fn recent_releases(Probe { session, tags, channel, project, .. }: &Probe) -> Vec<CommitId> {
     let is_prerelease_run = channel.as_ref().is_some_and(|channel| match session.config().strategy {
         Strategy::Tags => channel.series(session.config(), &session.request).is_some(),
         _ => channel.prerelease.is_some() || session.request.prerelease,
     });
     let alike = tags.releases.iter().rev().filter(|known| known.version.is_prerelease() == is_prerelease_run);
-    alike.take(RECENT_TAGS).map(|known| known.commit).collect()
+    // These strategies release nothing below the version in the files.
+    let floor = project.declared().filter(|_| matches!(session.config().strategy, Strategy::Auto | Strategy::Commits));
+    let is_possible = |known: &&Known| floor.as_ref().is_none_or(|(it, _)| known.version.finalized() >= it.finalized());
+    alike.take(RECENT_TAGS).filter(is_possible).map(|known| known.commit).collect()
 }
 
 /// Steps before ours may commit, and in a re-run they make the same commits again under new ids.

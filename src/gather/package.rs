@@ -44,17 +44,5 @@ pub fn uncommitted(
 ) -> Result<Vec<(String, Vec<u8>)>> {
     let generated = packaging.into_iter().flat_map(|it| [&it.pyproject].into_iter().chain(&it.readme));
     let paths = project.texts().chain(generated).map(|text| &text.path).chain([&project.changelog.path]);
-    uncommitted_among(session, paths)
-}
-
-/// Those of `paths` that have uncommitted changes, with what they hold now.
-pub fn uncommitted_among<'a>(
-    session: &Session,
-    paths: impl Iterator<Item = &'a String>,
-) -> Result<Vec<(String, Vec<u8>)>> {
-    let mut changed = Vec::new();
-    for path in paths.collect::<std::collections::BTreeSet<_>>() {
-        changed.extend(session.repo.uncommitted(path)?.map(|content| (path.clone(), content)));
-    }
-    Ok(changed)
+    session.repo.uncommitted(paths)
 }

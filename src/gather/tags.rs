@@ -95,20 +95,24 @@ impl TagBook {
                 }));
         }
         let mut book = Self { format, releases: Vec::new(), local: Rc::clone(local), remote: remote.cloned() };
-        book.set_releases(found);
+        book.set_releases(&found);
         book
     }
 
-    fn set_releases(&mut self, found: Vec<(&str, Version)>) {
-        let known =
-            |(tag, version)| Some(Known::new(version, tag, self.commit_of(tag)?, state(tag, self.remote.as_deref())));
-        self.releases = found.into_iter().filter_map(known).collect();
-        self.releases.sort_by(|a, b| a.version.cmp(&b.version));
+    fn set_releases(&mut self, found: &[(&str, Version)]) {
+        // References are sorted, as a release is large and there may be thousands.
+        let mut sorted: Vec<&(&str, Version)> = found.iter().collect();
+        sorted.sort_by(|a, b| a.1.cmp(&b.1));
+        let mut releases = Vec::with_capacity(sorted.len());
+        releases.extend(sorted.into_iter().filter_map(|(tag, version)| {
+            Some(Known::new(version.clone(), tag, self.commit_of(tag)?, state(tag, self.remote.as_deref())))
+        }));
+        self.releases = releases;
     }
 
     /// Goes by another format from here on.
     pub fn adopt(&mut self, format: TagFormat) {
-        self.set_releases(format.releases(tagged_commits(&self.all())));
+        self.set_releases(&format.releases(tagged_commits(&self.all())));
         self.format = format;
     }
 

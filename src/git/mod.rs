@@ -9,6 +9,7 @@ mod remote;
 mod signing;
 mod snapshot;
 mod staging;
+mod tags;
 mod transport;
 mod unusual;
 mod worktree;
@@ -17,11 +18,10 @@ mod write;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use git2::{ErrorCode, ObjectType, Oid, Repository};
+use git2::{ErrorCode, Oid, Repository};
 
 use crate::error::{Error, Result};
 use crate::history::CommitId;
-use crate::parallel::meanwhile;
 
 pub use merging::Patch;
 pub use remote::{Depth, Listing, Pushed, Remote, Route, check_out_remote};
@@ -29,25 +29,13 @@ pub use signing::Signing;
 pub use snapshot::Snapshot;
 pub use snapshot::read_limited;
 pub use staging::Staging;
+pub use tags::{TagTarget, Tags, tagged_commits};
 pub use write::Identity;
 
 pub struct Repo {
     inner: Repository,
     /// The top of the working tree, with links resolved.
     pub root: PathBuf,
-}
-
-/// A tag's own object and the commit under it; the same for a lightweight tag.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct TagTarget {
-    pub object: CommitId,
-    pub commit: CommitId,
-}
-
-pub type Tags = BTreeMap<String, TagTarget>;
-
-pub fn tagged_commits(tags: &Tags) -> impl Iterator<Item = (&str, CommitId)> {
-    tags.iter().map(|(name, target)| (name.as_str(), target.commit))
 }
 
 impl From<git2::Error> for Error {
@@ -98,18 +86,6 @@ impl Repo {
         let root =
             inner.workdir().ok_or_else(|| Error::usage("the repository is bare").help("run in a clone of it"))?;
         Ok(Self { root: fs_err::canonicalize(root)?, inner })
-    }
-
-    /// Does `work` while another thread reads the tags and the index, which take long in a large repository.
-    pub fn tags_during<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<(Tags, T)> {
-        let twin = Self { inner: Repository::open(self.git_directory())?, root: self.root.clone() };
-        let (read, done) = meanwhile(move || (twin.tags(), twin.inner.index().is_ok().then_some(twin)), work);
-        let (done, (tags, twin)) = (done?, read);
-        // The twin must be gone by then, as it would disown the index.
-        if let Some(mut index) = twin.and_then(|twin| twin.inner.index().ok()) {
-            self.inner.set_index(&mut index)?;
-        }
-        Ok((tags?, done))
     }
 
     pub fn git_directory(&self) -> &Path {
@@ -201,20 +177,6 @@ impl Repo {
 
     pub fn has_object(&self, object: CommitId) -> bool {
         self.inner.odb().is_ok_and(|odb| odb.exists(oid(object)))
-    }
-
-    /// The local tags; those of trees and blobs are left out.
-    pub fn tags(&self) -> Result<Tags> {
-        let mut tags = Tags::new();
-        for reference in self.inner.references_glob("refs/tags/*")? {
-            let reference = reference?;
-            let name = reference.name().ok().and_then(|name| name.strip_prefix("refs/tags/"));
-            let commit = reference.target_peel().or_else(|| Some(reference.peel(ObjectType::Commit).ok()?.id()));
-            if let (Some(name), Some(object), Some(commit)) = (name, reference.target(), commit) {
-                tags.insert(name.to_owned(), TagTarget { object: id(object), commit: id(commit) });
-            }
-        }
-        Ok(tags)
     }
 
     fn tree(&self, commit: CommitId) -> Result<git2::Tree<'_>> {

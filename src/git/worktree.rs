@@ -1,10 +1,11 @@
 //! The working tree and the index. Only named paths are ever touched, so that unrelated edits and
 //! the files that a sparse checkout leaves out stay as they are.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use git2::build::{CheckoutBuilder, TreeUpdateBuilder};
-use git2::{ErrorCode, IndexEntryExtendedFlag, IndexEntryFlag, ObjectType, Oid, Repository, Status};
+use git2::{ErrorCode, Index, IndexEntryExtendedFlag, IndexEntryFlag, ObjectType, Oid, Repository, Status, Tree};
 
 use super::{Repo, oid};
 use crate::error::{Error, Result};
@@ -12,11 +13,19 @@ use crate::history::CommitId;
 use crate::limits;
 
 impl Repo {
-    /// What `path` would be committed as, if it or its index entry differs from HEAD's.
-    pub fn uncommitted(&self, path: &str) -> Result<Option<Vec<u8>>> {
-        if self.is_plainly_unchanged(path)? {
-            return Ok(None);
+    /// Those of `paths` that differ from HEAD's, on disk or in the index, with what they would be committed as.
+    pub fn uncommitted<'a>(&self, paths: impl Iterator<Item = &'a String>) -> Result<Vec<(String, Vec<u8>)>> {
+        let (mut index, head, mut changed) = (self.inner.index()?, self.tree(self.head()?)?, Vec::new());
+        index.read(false)?;
+        for path in
+            paths.collect::<BTreeSet<_>>().into_iter().filter(|it| !self.is_plainly_unchanged(&head, &index, it))
+        {
+            changed.extend(self.content_if_changed(path)?.map(|content| (path.clone(), content)));
         }
+        Ok(changed)
+    }
+
+    fn content_if_changed(&self, path: &str) -> Result<Option<Vec<u8>>> {
         let status = match self.inner.status_file(Path::new(path)) {
             Err(error) if error.code() == ErrorCode::NotFound => Status::CURRENT,
             status => status?,
@@ -35,21 +44,19 @@ impl Repo {
 
     /// Whether HEAD, the index and the disk have the very same file or none. libgit2's status of even one file walks the
     /// whole index.
-    fn is_plainly_unchanged(&self, path: &str) -> Result<bool> {
-        let (mut index, file) = (self.inner.index()?, self.root.join(path));
-        index.read(false)?;
-        let committed = self.tree(self.head()?)?.get_path(Path::new(path)).ok();
+    fn is_plainly_unchanged(&self, head: &Tree, index: &Index, path: &str) -> bool {
+        let (committed, file) = (head.get_path(Path::new(path)).ok(), self.root.join(path));
         let staged = index.get_path(Path::new(path), 0);
         let (Some(committed), Some(staged), Ok(on_disk)) = (&committed, &staged, file.symlink_metadata()) else {
-            return Ok(committed.is_none() && staged.is_none() && file.symlink_metadata().is_err());
+            return committed.is_none() && staged.is_none() && file.symlink_metadata().is_err();
         };
         #[cfg(unix)]
         if (std::os::unix::fs::MetadataExt::mode(&on_disk) ^ staged.mode) & 0o100 != 0 {
-            return Ok(false);
+            return false;
         }
-        Ok(on_disk.is_file()
+        on_disk.is_file()
             && (committed.id(), committed.filemode()) == (staged.id, staged.mode.cast_signed())
-            && Oid::hash_file(ObjectType::Blob, &file).is_ok_and(|own| own == staged.id))
+            && Oid::hash_file(ObjectType::Blob, &file).is_ok_and(|own| own == staged.id)
     }
 
     /// No status shows an edit to a file that is marked `--assume-unchanged` or `--skip-worktree`.
@@ -81,11 +88,10 @@ impl Repo {
     pub fn can_advance(&self, target: CommitId, is_expendable: impl Fn(&str) -> bool) -> Result<()> {
         let paths = self.changed_paths(self.head()?, target)?;
         let snapshot = self.tree(target)?;
-        for path in paths.iter().filter(|path| !is_expendable(path)) {
+        for (path, found) in self.uncommitted(paths.iter().filter(|path| !is_expendable(path)))? {
             let wanted =
-                snapshot.get_path(Path::new(path)).ok().and_then(|entry| self.inner.find_blob(entry.id()).ok());
-            if self.uncommitted(path)?.is_some_and(|found| found != wanted.as_ref().map_or(&[][..], |it| it.content()))
-            {
+                snapshot.get_path(Path::new(&path)).ok().and_then(|entry| self.inner.find_blob(entry.id()).ok());
+            if found != wanted.as_ref().map_or(&[][..], |it| it.content()) {
                 return Err(Error::usage(format!(
                     "`{path}` has uncommitted changes, and tagwright's commit changes it too"
                 ))

@@ -58,17 +58,23 @@ impl TagFormat {
 
     /// Each release tag among `tags`, which come with their commits, and its version.
     pub fn releases<'a, C: Ord + Copy>(&self, tags: impl Iterator<Item = (&'a str, C)>) -> Vec<(&'a str, Version)> {
-        let (mut full, mut short): (Vec<_>, Vec<_>) =
-            tags.filter_map(|(tag, commit)| Some((tag, self.version(tag)?, commit))).partition(|(tag, ..)| {
-                self.dates.is_some() || self.version_text(tag).is_some_and(|text| numbers(text) >= 3)
-            });
-        // `v1.2` floats along with `v1.2.0` and its patches; on its own it is a release.
-        let finals = || full.iter().filter(|(_, version, _)| !version.is_prerelease());
-        let (versions, commits): (BTreeSet<_>, BTreeSet<_>) =
-            finals().map(|(_, version, commit)| (version, *commit)).unzip();
-        short.retain(|(_, version, commit)| !versions.contains(version) && !commits.contains(commit));
-        full.append(&mut short);
-        full.into_iter().map(|(tag, version, _)| (tag, version)).collect()
+        let (mut full, mut short, mut finals) = (Vec::with_capacity(tags.size_hint().0), Vec::new(), Vec::new());
+        for (tag, version, commit) in tags.filter_map(|(tag, commit)| Some((tag, self.version(tag)?, commit))) {
+            if self.dates.is_some() || self.version_text(tag).is_some_and(|text| numbers(text) >= 3) {
+                finals.extend((!version.is_prerelease()).then_some((full.len(), commit)));
+                full.push((tag, version));
+            } else {
+                short.push((tag, version, commit));
+            }
+        }
+        if !short.is_empty() {
+            // `v1.2` floats along with `v1.2.0` and its patches; on its own it is a release.
+            let (versions, commits): (BTreeSet<_>, BTreeSet<_>) =
+                finals.iter().map(|&(position, commit)| (&full[position].1, commit)).unzip();
+            short.retain(|(_, version, commit)| !versions.contains(version) && !commits.contains(commit));
+        }
+        full.extend(short.into_iter().map(|(tag, version, _)| (tag, version)));
+        full
     }
 
     /// Whether `commit` has a final release above `version` among `tags`.

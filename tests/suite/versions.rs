@@ -99,6 +99,19 @@ fn quoted_text_is_never_a_footer() {
 }
 
 #[test]
+fn tags_read_the_same_whether_they_are_packed_or_loose() {
+    let world = World::new(&[], &["!tag v1.0.0", "feat: a", "@v1.1.0", "fix: b"]);
+    let checkout = world.clone_with("-q");
+    checkout.git("tag v0.5.0 HEAD^{tree}");
+    checkout.git("tag v3.0.0 HEAD^{tree}");
+    // Each time a loose annotated tag hides a packed lightweight one, or the other way round.
+    for line in ["status", "pack-refs --all", "tag -f v1.1.0 HEAD~1", "pack-refs --all", "tag -f -m m v1.1.0 HEAD~1"] {
+        checkout.git(line);
+        assert_eq!(checkout.run("next").ok().stdout, "1.1.1\n", "{line}");
+    }
+}
+
+#[test]
 fn a_squash_counts_by_its_body_unless_its_subject_is_conventional() {
     let under_fix = "fix: parser (#7)\n\n* feat: a\n* fix: b";
     check_messages(
