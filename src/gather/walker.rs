@@ -91,6 +91,9 @@ impl<'a> Walker<'a> {
         let past = Past::of(&self.history, head, releases.iter());
         let mut starts = [past.latest, past.latest_final].map(|start| start.map(|known| known.commit)).to_vec();
         starts.dedup();
+        if !self.session.repo.is_shallow() {
+            return Ok(starts.iter().flat_map(|&start| self.history.range(head, start)).collect());
+        }
         let commits = || starts.iter().flat_map(|&start| self.history.range(head, start));
         let ids: Vec<CommitId> = commits().map(|commit| commit.id).collect();
         let unread: Vec<CommitId> =

@@ -74,6 +74,8 @@ pub fn plan(members: &[Member], ties: &Ties) -> Result<Plan> {
     let is_workspace = members.iter().any(|it| it.facts.is_member);
     let mut whole =
         if is_workspace { of_workspace(&table, parts, releases.is_empty()) } else { parts.pop().unwrap_or_default() };
+    let focus = if is_workspace { ties.focus.map(|focus| &members[focus]) } else { members.last() };
+    whole.build_id = focus.map(|it| super::build_id(it.config, it.facts)).unwrap_or_default();
     let (comments, left_out) = Chore::comments(&releases);
     whole.warnings.extend((left_out > 0).then(|| format!("the oldest {left_out} pull requests get no comment")));
     whole.chores.extend(withdrawal(&table, &releases).into_iter().chain(comments));

@@ -1,6 +1,7 @@
 //! Plans for one package: what earlier runs began, what is due, and why nothing is.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 
 use super::choose::Choice;
 use super::demand::{Demand, Table};
@@ -8,7 +9,7 @@ use super::joint::Others;
 use super::sequence::Share;
 use super::{
     Channel, Chore, Facts, Ignored, Known, Label, Member, Past, Plan, Release, RemoteBranch, Skip, Standing, TagState,
-    build_id, follow_ups,
+    follow_ups,
 };
 use crate::commits::{self, Reading};
 use crate::config::numbering::Base;
@@ -37,7 +38,12 @@ pub(super) struct Planner<'a> {
     /// Some package's release of this very commit is unfinished.
     pub is_head_unfinished: bool,
     past: OnceCell<Past<'a>>,
+    /// The version, the notes and the report mostly ask for the same one.
+    last_reading: Cell<Option<(Bounds, Rc<Reading<'a>>)>>,
 }
+
+/// A range's head, and the commits that it leaves out.
+type Bounds = (CommitId, [Option<CommitId>; 2]);
 
 /// A package's new version, if it has one.
 #[derive(Default)]
@@ -68,6 +74,7 @@ impl<'a> Planner<'a> {
             demand: None,
             is_head_unfinished: false,
             past: OnceCell::new(),
+            last_reading: Cell::default(),
         })
     }
 
@@ -243,7 +250,6 @@ impl<'a> Planner<'a> {
             || facts.project.declared().map(|(version, _)| Label { tag: String::new(), ..self.label(&version) });
         let current = self.reachable().first().map(|known| self.label_of(known)).or_else(declared);
         Plan {
-            build_id: build_id(self.config, facts),
             current,
             move_to: (facts.head != facts.checkout).then_some(facts.head),
             warnings: [facts.editable().warnings.clone(), facts.warnings.clone()].concat(),
@@ -292,10 +298,17 @@ impl<'a> Planner<'a> {
     }
 
     /// The commits of `head` after `start`, less release commits.
-    pub(super) fn read(&self, head: CommitId, past: Past, start: Option<&Known>) -> Reading<'a> {
-        let range =
-            self.facts.history.range(head, start.into_iter().chain(past.latest_final).map(|known| known.commit));
-        read_without_releases(self.config, self.facts, range)
+    pub(super) fn read(&self, head: CommitId, past: Past, start: Option<&Known>) -> Rc<Reading<'a>> {
+        let starts = [start, past.latest_final].map(|known| known.map(|known| known.commit));
+        let reading = match self.last_reading.take() {
+            Some((bounds, reading)) if bounds == (head, starts) => reading,
+            _ => {
+                let range = self.facts.history.range(head, starts.into_iter().flatten());
+                Rc::new(read_without_releases(self.config, self.facts, range))
+            }
+        };
+        self.last_reading.set(Some(((head, starts), Rc::clone(&reading))));
+        reading
     }
 
     pub(super) fn label(&self, version: &Version) -> Label {
